@@ -1,0 +1,1 @@
+"""The `kstage` command. Nothing outside this package prints."""

@@ -1,0 +1,73 @@
+"""The command's entry point: the list of commands, and how errors become exit codes."""
+
+import io
+import os
+import sys
+from importlib import import_module, metadata
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from exact.cli.terminal import BAD_INPUT, FAILS, UNDECIDED, note, say
+from exact.errors import InputError, Undecided
+from proofs_check.certificates.reading import Rejected, Unreadable
+
+# Each is a module here with a function `command`, which imports its solvers only when it runs.
+COMMANDS = (
+    *("verify", "errata", "table", "regularizers"),
+    *("solve", "compare", "check", "example", "export"),
+    *("judge", "conform", "vectors", "experiment"),
+)
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for name in COMMANDS:
+    if find_spec(f"exact.cli.{name}"):
+        app.command(name)(import_module(f"exact.cli.{name}").command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        say(f"kstage {metadata.version('kstage')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _kstage(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Certified multi-stage bipartite allocation, after Feng and Niazadeh.
+
+    Exit codes: 0 all holds; 1 a claim, certificate or implementation fails; 2 bad input; 3 undecided.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            app(prog_name="kstage")
+        finally:
+            sys.stdout.flush()
+    except (InputError, Unreadable) as error:
+        note(f"error: {error}")
+        sys.exit(BAD_INPUT)
+    except Rejected as error:
+        note(f"rejected: {error}")
+        sys.exit(FAILS)
+    except Undecided as error:
+        note(f"undecided: {error}")
+        sys.exit(UNDECIDED)
+    except OSError as error:
+        # Python flushes standard output again as it exits; give that somewhere to go.
+        if error.filename is None:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if not isinstance(error, BrokenPipeError):
+            note(f"error: {error}")
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,1 @@
+"""Instances, allocations, numbers, and the state between stages."""

@@ -1,0 +1,191 @@
+"""The `kstage.instance/1` document, read with errors that name the place, and written."""
+
+from collections.abc import Collection, Mapping, Sequence
+from difflib import get_close_matches
+from numbers import Integral
+from typing import Any
+
+from exact.errors import InputError
+from exact.model.instance import Arrival, Batch, Choice, Instance, Model, Offer, Vertex, edge_choices
+from exact.model.numbers import ONE, describe, read_number, read_stages, write
+
+FORMAT = "kstage.instance/1"
+
+
+def read_record(
+    value: object, place: str, required: Collection[str], optional: Collection[str] = ()
+) -> Mapping[str, Any]:
+    """An object with these fields and no others, since a misspelt field would silently take its default."""
+    if not isinstance(value, dict | Mapping):
+        raise InputError(f"{place}: expected an object, found {describe(value)}")
+    for key in value:
+        if key not in required and key not in optional:
+            known = [*required, *optional]
+            close = get_close_matches(key.lower(), known, 1) if isinstance(key, str) else []
+            hint = f"did you mean {close[0]!r}?" if close else f"the fields here are {', '.join(known)}"
+            raise InputError(f"{place}: unknown field {describe(key)}; {hint}")
+    for key in required:
+        if key not in value:
+            raise InputError(f"{place}: the field {key!r} is missing")
+    return value
+
+
+def read_list(value: object, place: str) -> Sequence[Any]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{place}: expected a list, found {describe(value)}")
+    return value
+
+
+def read_id(value: object, place: str) -> str:
+    """An id is text. An integer stands for its digits."""
+    if isinstance(value, str) and value:
+        if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+            raise InputError(f"{place}: the id {describe(value)} is not valid Unicode")
+        return str(value)
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return write(int(value))
+    raise InputError(f"{place}: expected an id (text that is not empty), found {describe(value)}")
+
+
+def read_model(value: object) -> Model:
+    if isinstance(value, str) and value in ("matching", "configuration"):
+        return "matching" if value == "matching" else "configuration"
+    raise InputError(f"model: expected 'matching' or 'configuration', found {describe(value)}")
+
+
+def read_offline(value: object, model: Model) -> tuple[Vertex, ...]:
+    vertices: dict[str, Vertex] = {}
+    for j, entry in enumerate(read_list(value, "offline")):
+        place = f"offline[{j}]"
+        fields = read_record(entry, place, ("id",), ("weight", "capacity"))
+        name = read_id(fields["id"], f"{place}.id")
+        if name in vertices:
+            raise InputError(f"{place}.id: the offline id {name!r} is repeated")
+        if model == "configuration" and "weight" in fields:
+            raise InputError(
+                f"{place}.weight: the configuration model has no weights; give each offer a price"
+            )
+        weight = read_number(fields.get("weight", ONE), f"{place}.weight (vertex {name!r})")
+        capacity = read_number(fields.get("capacity", ONE), f"{place}.capacity (vertex {name!r})")
+        vertices[name] = Vertex(name, weight, capacity)
+    return tuple(vertices.values())
+
+
+class BatchReader:
+    """Reads one batch after another, and remembers the arrival ids of those that it accepted."""
+
+    def __init__(self, model: Model, offline: tuple[Vertex, ...]) -> None:
+        self.model = model
+        self.index = {vertex.id: j for j, vertex in enumerate(offline)}
+        self.edges = edge_choices(offline)
+        self.seen: set[str] = set()
+
+    def read(self, value: object, place: str) -> Batch:
+        """The batch; `accept` it once it has been used."""
+        field = "neighbors" if self.model == "matching" else "configurations"
+        read_choices = self._neighbors if self.model == "matching" else self._configurations
+        batch: dict[str, Arrival] = {}
+        for i, entry in enumerate(read_list(value, place)):
+            here = f"{place}[{i}]"
+            fields = read_record(entry, here, ("id", field), ("count",))
+            name = read_id(fields["id"], f"{here}.id")
+            if name in batch or name in self.seen:
+                raise InputError(f"{here}.id: the arrival id {name!r} is repeated")
+            try:
+                choices = read_choices(read_list(fields[field], field))
+                batch[name] = Arrival(name, choices, read_number(fields.get("count", ONE), "count"))
+            except InputError as error:
+                raise InputError(f"{here}.{error} (arrival {name!r})") from None
+        return tuple(batch.values())
+
+    def accept(self, batch: Batch) -> Batch:
+        self.seen.update(arrival.id for arrival in batch)
+        return batch
+
+    def _vertex(self, value: object, place: str, taken: Collection[int]) -> int:
+        name = read_id(value, place)
+        if name not in self.index:
+            raise InputError(f"{place}: unknown offline id {name!r}")
+        if self.index[name] in taken:
+            raise InputError(f"{place}: the offline id {name!r} is repeated")
+        return self.index[name]
+
+    def _neighbors(self, names: Sequence[Any]) -> tuple[Choice, ...]:
+        choices: dict[int, Choice] = {}
+        for c, name in enumerate(names):
+            j = self._vertex(name, f"neighbors[{c}]", choices)
+            choices[j] = self.edges[j]
+        return tuple(choices.values())
+
+    def _configurations(self, entries: Sequence[Any]) -> tuple[Choice, ...]:
+        choices: dict[str, Choice] = {}
+        for c, entry in enumerate(entries):
+            place = f"configurations[{c}]"
+            fields = read_record(entry, place, ("id", "offers"))
+            name = read_id(fields["id"], f"{place}.id")
+            if name in choices:
+                raise InputError(f"{place}.id: the configuration id {name!r} is repeated")
+            offers: dict[int, Offer] = {}
+            for o, offer in enumerate(read_list(fields["offers"], f"{place}.offers")):
+                here = f"{place}.offers[{o}]"
+                terms = read_record(offer, here, ("to", "price"), ("amount",))
+                j = self._vertex(terms["to"], f"{here}.to", offers)
+                price = read_number(terms["price"], f"{here}.price")
+                offers[j] = Offer(j, price, read_number(terms.get("amount", ONE), f"{here}.amount"))
+            choices[name] = Choice(name, tuple(offers.values()))
+        return tuple(choices.values())
+
+
+def read_instance(document: object) -> Instance:
+    found = document.get("format", FORMAT) if isinstance(document, Mapping) else FORMAT
+    if not isinstance(found, str) or found != FORMAT:
+        newer = isinstance(found, str) and found.startswith("kstage.instance/")
+        hint = "; a newer version of the format needs a newer kstage" if newer else ""
+        raise InputError(f"format: expected {FORMAT!r}, found {describe(found)}{hint}")
+    fields = read_record(document, "the instance", ("model", "offline", "stages"), ("format",))
+    model = read_model(fields["model"])
+    offline = read_offline(fields["offline"], model)
+    stages = read_list(fields["stages"], "stages")
+    read_stages(len(stages), "the number of stages")
+    reader = BatchReader(model, offline)
+    batches = (reader.accept(reader.read(batch, f"stages[{k}]")) for k, batch in enumerate(stages))
+    return Instance(model, offline, tuple(batches))
+
+
+def write_instance(instance: Instance) -> dict[str, Any]:
+    """Defaults are left out."""
+    names = [vertex.id for vertex in instance.offline]
+
+    def write_vertex(vertex: Vertex) -> dict[str, Any]:
+        fields = {"id": vertex.id}
+        if vertex.weight != 1:
+            fields["weight"] = write(vertex.weight)
+        if vertex.capacity != 1:
+            fields["capacity"] = write(vertex.capacity)
+        return fields
+
+    def write_offer(offer: Offer) -> dict[str, Any]:
+        fields = {"to": names[offer.vertex], "price": write(offer.price)}
+        if offer.amount is not ONE and offer.amount != 1:
+            fields["amount"] = write(offer.amount)
+        return fields
+
+    def write_arrival(arrival: Arrival) -> dict[str, Any]:
+        fields: dict[str, Any] = {"id": arrival.id}
+        if instance.model == "matching":
+            fields["neighbors"] = [choice.id for choice in arrival.choices]
+        else:
+            fields["configurations"] = [
+                {"id": choice.id, "offers": [write_offer(offer) for offer in choice.offers]}
+                for choice in arrival.choices
+            ]
+        if arrival.count != 1:
+            fields["count"] = write(arrival.count)
+        return fields
+
+    return {
+        "format": FORMAT,
+        "model": instance.model,
+        "offline": [write_vertex(vertex) for vertex in instance.offline],
+        "stages": [[write_arrival(arrival) for arrival in batch] for batch in instance.stages],
+    }

@@ -1,0 +1,103 @@
+"""Exact numbers in and out. Text is read by the checker's grammar, so both sides agree on what it means."""
+
+import numbers
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from exact.errors import InputError
+from proofs_check.certificates.reading import (
+    MAX_DIGITS,
+    MAX_STAGES,
+    Unreadable,
+    common_denominator,
+    parse_number,
+)
+from proofs_check.certificates.reading import show as show
+
+ZERO = Fraction(0)
+ONE = Fraction(1)
+
+
+def describe(value: object) -> str:
+    """A short name for a value that was not what a reader expected, in JSON's words."""
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, str):
+        return repr(value[:60])
+    if isinstance(value, int | Fraction):
+        return show(Fraction(value))
+    return {dict: "an object", list: "a list"}.get(type(value), f"a value of type {type(value).__name__}")
+
+
+def _convert(value: Any) -> Fraction:
+    if isinstance(value, str):
+        return parse_number(value.strip())
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, found {describe(value)}")
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    # str gives the shortest decimal that identifies a float, in NumPy's narrow types too.
+    if isinstance(value, numbers.Real | Decimal):
+        return parse_number(str(value))
+    if type(value).__module__.startswith("flint"):
+        if hasattr(value, "is_exact") and not value.is_exact():
+            raise ValueError("expected an exact number, found a ball with a radius")
+        if hasattr(value, "man_exp") and value.is_finite():
+            mantissa, exponent = value.man_exp()
+            return int(mantissa) * Fraction(2) ** int(exponent)
+        return parse_number(str(value))
+    raise ValueError(f"expected a number, found {describe(value)}")
+
+
+def read_number(value: object, place: str, *, signed: bool = False) -> Fraction:
+    """`value` exactly: 0.1 is 1/10. It may be negative only if `signed`."""
+    try:
+        found = value if type(value) is Fraction else _convert(value)
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{place}: {error}") from None
+    if found.numerator < 0 and not signed:
+        raise InputError(f"{place}: {show(found)} is negative")
+    return found
+
+
+def read_whole(value: object, place: str, least: int, most: int) -> int:
+    found = read_number(value, place, signed=True)
+    if found.denominator != 1 or not least <= found <= most:
+        raise InputError(f"{place}: expected a whole number from {least:,} to {most:,}, found {show(found)}")
+    return found.numerator
+
+
+def read_stages(value: object, place: str = "K") -> int:
+    return read_whole(value, place, 1, MAX_STAGES)
+
+
+def read_digits(value: object) -> int:
+    return read_whole(value, "digits", 1, MAX_DIGITS)
+
+
+def _digits(value: int) -> str:
+    """str(value), whatever CPython's limit on such conversions is set to."""
+    if value.bit_length() < 2000:
+        return str(value)
+    from flint import fmpz
+
+    return str(fmpz(value))
+
+
+def write(value: Fraction | int) -> str:
+    """The number in full, as documents hold it: an integer or p/q."""
+    top = _digits(value.numerator)
+    return top if value.denominator == 1 else f"{top}/{_digits(value.denominator)}"
+
+
+def on_one_denominator(values: Sequence[Fraction]) -> tuple[list[int], int]:
+    """The numerators over the least common denominator, and that denominator."""
+    try:
+        unit = common_denominator(values)
+    except Unreadable as error:
+        raise InputError(str(error)) from None
+    if unit == 1:
+        return [value.numerator for value in values], 1
+    return [value.numerator * (unit // value.denominator) for value in values], unit

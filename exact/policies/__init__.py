@@ -1,0 +1,1 @@
+"""The paper's algorithms, the baselines and rounding, and their certified runs."""

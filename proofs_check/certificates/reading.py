@@ -1,0 +1,188 @@
+"""Reading JSON and numbers exactly, within stated limits. Nothing here knows what a certificate means."""
+
+import json
+import re
+from collections.abc import Collection, Iterable
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from math import lcm
+from typing import Any
+
+MAX_STAGES = 10_000
+MAX_DIGITS = 2_000
+MAX_NUMBER_LENGTH = 200_000
+MAX_EXPONENT = 10_000
+MAX_FILE_BYTES = 256 * 2**20
+MAX_DENOMINATOR_BITS = 1_000_000
+
+_RATIO = re.compile(r"([+-]?)([0-9]+)/([0-9]+)")
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+
+
+class Rejected(Exception):
+    """A document does not establish what it claims. The message gives the reason.
+
+    >>> import proofs_check
+    >>> try:
+    ...     proofs_check.check({"format": "kstage.table/1"})
+    ... except proofs_check.Rejected as reason:
+    ...     print(reason)
+    the table: the field 'rows' is missing
+    """
+
+
+class Unreadable(Rejected):
+    """The input is no certificate at all, or is past a limit, so nothing was decided about it."""
+
+
+class Literal(str):
+    """A JSON number, kept as it was written until a reader knows its place."""
+
+
+def parse_json(text: str) -> Any:
+    """JSON with no number rounded and no key repeated."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            seen: set[str] = set()
+            for key, _ in pairs:
+                if key in seen:
+                    raise Unreadable(f"the key {key[:60]!r} is repeated in one JSON object")
+                seen.add(key)
+        return found
+
+    try:
+        return json.loads(
+            text,
+            object_pairs_hook=unique,
+            parse_int=lambda digits: int(digits) if len(digits) < 600 else Literal(digits),
+            parse_float=Literal,
+            parse_constant=Literal,
+        )
+    except json.JSONDecodeError as error:
+        raise Unreadable(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise Unreadable("the JSON is nested too deeply; no kstage format passes 12 levels") from None
+
+
+def _integer(digits: str) -> int:
+    """int(digits), whatever CPython's limit on such conversions is set to."""
+    if len(digits) < 600:
+        return int(digits)
+    half = len(digits) // 2
+    return int(_integer(digits[:-half]) * 10**half + _integer(digits[-half:]))
+
+
+@lru_cache(maxsize=2**14)
+def parse_number(text: str) -> Fraction:
+    """An integer, a decimal or p/q. The ValueError for anything else names the cause."""
+    if len(text) > MAX_NUMBER_LENGTH:
+        raise OverflowError(
+            f"a number of {len(text):,} characters is past the limit of {MAX_NUMBER_LENGTH:,}"
+        )
+    if found := _RATIO.fullmatch(text):
+        top, bottom = _integer(found[2]), _integer(found[3])
+        if not bottom:
+            raise ValueError(f"{text[:60]!r} divides by zero")
+    elif found := _DECIMAL.fullmatch(text):
+        exponent, decimals = found[4] or "0", found[3] or ""
+        if len(exponent) > 20 or abs(int(exponent)) > MAX_EXPONENT:
+            raise OverflowError(f"the exponent of {text[:60]!r} is past the limit of {MAX_EXPONENT:,}")
+        shift = int(exponent) - len(decimals)
+        top, bottom = _integer(found[2] + decimals) * 10 ** max(shift, 0), 10 ** max(-shift, 0)
+    else:
+        raise ValueError(f"{text[:60]!r} is not a number (an integer, a decimal or p/q)")
+    return Fraction(-top if found[1] == "-" else top, bottom)
+
+
+def number(value: object, place: str, *, signed: bool = False) -> Fraction:
+    """The exact number at `place`, which may be negative only if `signed`."""
+    if isinstance(value, str | float | Decimal):
+        try:
+            found = parse_number(str(value))
+        except ValueError as error:
+            raise Rejected(f"{place}: {error}") from None
+        except OverflowError as error:
+            raise Unreadable(f"{place}: {error}") from None
+    elif isinstance(value, int | Fraction) and not isinstance(value, bool):
+        found = Fraction(value)
+    else:
+        raise Rejected(f"{place}: expected a number, found {type(value).__name__}")
+    if found.numerator < 0 and not signed:
+        raise Rejected(f"{place}: {show(found)} is negative")
+    return found
+
+
+def whole(value: object, place: str, limit: int) -> int:
+    """A whole number from 1 to `limit`."""
+    found = number(value, place)
+    if found > limit:
+        raise Unreadable(f"{place}: {show(found)} is past the limit of {limit:,}")
+    if found.denominator != 1 or not found:
+        raise Rejected(f"{place}: {show(found)} is not a whole number of at least 1")
+    return found.numerator
+
+
+def mapping(value: object, place: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise Rejected(f"{place}: expected an object, found {type(value).__name__}")
+    return value
+
+
+def record(
+    value: object, place: str, required: Collection[str], optional: Collection[str] = ()
+) -> dict[str, Any]:
+    """An object with exactly these fields: an unknown one could pass for a claim that was checked."""
+    found = mapping(value, place)
+    for key in required:
+        if key not in found:
+            raise Rejected(f"{place}: the field {key!r} is missing")
+    if len(found) > len(required):
+        for key in found:
+            if key not in required and key not in optional:
+                raise Rejected(f"{place}: the field {key!r} does not belong here")
+    return found
+
+
+def array(value: object, place: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise Rejected(f"{place}: expected a list, found {type(value).__name__}")
+    return value
+
+
+def new_id(value: object, place: str, taken: Collection[str]) -> str:
+    if not isinstance(value, str):
+        raise Rejected(f"{place}: expected an id, found {type(value).__name__}")
+    if value in taken:
+        raise Rejected(f"{place}: the id {value!r} is repeated")
+    return value
+
+
+def common_denominator(values: Iterable[Fraction]) -> int:
+    found = 1
+    for denominator in {value.denominator for value in values}:
+        found = lcm(found, denominator)
+        if found.bit_length() > MAX_DENOMINATOR_BITS:
+            raise Unreadable(
+                f"the numbers' common denominator is past the limit of {MAX_DENOMINATOR_BITS:,} bits"
+            )
+    return found
+
+
+def show(value: Fraction) -> str:
+    """A short fraction in full; a long one as a decimal, marked as rounded."""
+    top, bottom = abs(value.numerator), value.denominator
+    if max(top, bottom) < 10**20:
+        return str(value)
+    shift = 20 - (top.bit_length() - bottom.bit_length()) * 30103 // 100000
+    leading = top * 10 ** max(shift, 0) // (bottom * 10 ** max(-shift, 0))
+    return f"≈{Decimal((value < 0, tuple(map(int, str(leading))), -shift)):.12g}"
+
+
+def same(place: str, claimed: Fraction, derived: Fraction) -> None:
+    if claimed != derived:
+        raise Rejected(
+            f"{place}: claimed {show(claimed)}, derived {show(derived)} (off by {show(claimed - derived)})"
+        )
