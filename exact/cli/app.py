@@ -20,9 +20,7 @@ COMMANDS = (
     *("judge", "conform", "vectors", "experiment"),
 )
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for name in COMMANDS:
     if find_spec(f"exact.cli.{name}"):
         app.command(name)(import_module(f"exact.cli.{name}").command)

@@ -62,9 +62,7 @@ def read_offline(value: object, model: Model) -> tuple[Vertex, ...]:
         if name in vertices:
             raise InputError(f"{place}.id: the offline id {name!r} is repeated")
         if model == "configuration" and "weight" in fields:
-            raise InputError(
-                f"{place}.weight: the configuration model has no weights; give each offer a price"
-            )
+            raise InputError(f"{place}.weight: the configuration model has no weights; give each offer a price")
         weight = read_number(fields.get("weight", ONE), f"{place}.weight (vertex {name!r})")
         capacity = read_number(fields.get("capacity", ONE), f"{place}.capacity (vertex {name!r})")
         vertices[name] = Vertex(name, weight, capacity)

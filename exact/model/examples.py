@@ -90,9 +90,7 @@ def auction(
         arrivals.append(Arrival(f"u{i}", tuple(choices)))
     offline = tuple(Vertex(f"a{j + 1}", capacity=Fraction(users, advertisers)) for j in range(advertisers))
     size = -(-users // K)
-    return Instance(
-        "configuration", offline, tuple(tuple(arrivals[k * size : (k + 1) * size]) for k in range(K))
-    )
+    return Instance("configuration", offline, tuple(tuple(arrivals[k * size : (k + 1) * size]) for k in range(K)))
 
 
 def graph(seed: int | str, K: int = 4, size: int = 100, degree: int = 6) -> Instance:
@@ -102,8 +100,7 @@ def graph(seed: int | str, K: int = 4, size: int = 100, degree: int = 6) -> Inst
     offline = tuple(Vertex(f"v{j + 1}", Fraction(1 + int(rng.random() * 100))) for j in range(size))
     edges = edge_choices(offline)
     arrivals = tuple(
-        Arrival(f"u{i + 1}", tuple(edges[j] for j in _distinct(rng, 0, size, min(degree, size))))
-        for i in range(size)
+        Arrival(f"u{i + 1}", tuple(edges[j] for j in _distinct(rng, 0, size, min(degree, size)))) for i in range(size)
     )
     return Instance("matching", offline, (arrivals,)).rebatched(K)
 

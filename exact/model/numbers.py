@@ -28,7 +28,9 @@ def describe(value: object) -> str:
         return repr(value[:60])
     if isinstance(value, int | Fraction):
         return show(Fraction(value))
-    return {dict: "an object", list: "a list"}.get(type(value), f"a value of type {type(value).__name__}")
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    return f"a value of type {type(value).__name__}"
 
 
 def _convert(value: Any) -> Fraction:

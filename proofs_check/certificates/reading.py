@@ -79,9 +79,7 @@ def _integer(digits: str) -> int:
 def parse_number(text: str) -> Fraction:
     """An integer, a decimal or p/q. The ValueError for anything else names the cause."""
     if len(text) > MAX_NUMBER_LENGTH:
-        raise OverflowError(
-            f"a number of {len(text):,} characters is past the limit of {MAX_NUMBER_LENGTH:,}"
-        )
+        raise OverflowError(f"a number of {len(text):,} characters is past the limit of {MAX_NUMBER_LENGTH:,}")
     if found := _RATIO.fullmatch(text):
         top, bottom = _integer(found[2]), _integer(found[3])
         if not bottom:
@@ -131,9 +129,7 @@ def mapping(value: object, place: str) -> dict[str, Any]:
     return value
 
 
-def record(
-    value: object, place: str, required: Collection[str], optional: Collection[str] = ()
-) -> dict[str, Any]:
+def record(value: object, place: str, required: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:
     """An object with exactly these fields: an unknown one could pass for a claim that was checked."""
     found = mapping(value, place)
     for key in required:
@@ -165,9 +161,7 @@ def common_denominator(values: Iterable[Fraction]) -> int:
     for denominator in {value.denominator for value in values}:
         found = lcm(found, denominator)
         if found.bit_length() > MAX_DENOMINATOR_BITS:
-            raise Unreadable(
-                f"the numbers' common denominator is past the limit of {MAX_DENOMINATOR_BITS:,} bits"
-            )
+            raise Unreadable(f"the numbers' common denominator is past the limit of {MAX_DENOMINATOR_BITS:,} bits")
     return found
 
 
@@ -183,6 +177,4 @@ def show(value: Fraction) -> str:
 
 def same(place: str, claimed: Fraction, derived: Fraction) -> None:
     if claimed != derived:
-        raise Rejected(
-            f"{place}: claimed {show(claimed)}, derived {show(derived)} (off by {show(claimed - derived)})"
-        )
+        raise Rejected(f"{place}: claimed {show(claimed)}, derived {show(derived)} (off by {show(claimed - derived)})")
