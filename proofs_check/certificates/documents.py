@@ -12,8 +12,20 @@ CHECKERS = {
 
 
 def check(document: object) -> list[str]:
+    """Derive every claim of a run, table or LP certificate again, and return what is established, line by line.
+
+    Raises Rejected, with the reason, if a claim does not hold.
+
+    >>> import exact, proofs_check
+    >>> proofs_check.check(exact.solve(exact.example("unweighted")).to_dict())[0]
+    'The allocation is feasible, and its value is 3.'
+    """
     found = document.get("format") if isinstance(document, dict) else None
-    if not isinstance(found, str) or found not in CHECKERS:
-        raise Unreadable("format")
+    if not isinstance(found, str):
+        raise Unreadable("not a certificate: expected a JSON object with a field 'format'")
+    if found not in CHECKERS:
+        newer = any(found.split("/")[0] == known.split("/")[0] for known in CHECKERS)
+        hint = "a newer version needs a newer kstage" if newer else f"certificates are {', '.join(CHECKERS)}"
+        raise Unreadable(f"format: cannot check {found[:60]!r}; {hint}")
     module, name = CHECKERS[found]
     return list(getattr(import_module(f"proofs_check.certificates.{module}"), name)(document))
