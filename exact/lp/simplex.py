@@ -1,0 +1,156 @@
+"""The simplex method in exact arithmetic, from any basis.
+
+Costs are bent until the basis is dual feasible; dual pivots then reach a feasible point or a Farkas witness; primal
+pivots with the true costs then reach an optimum or a ray. While pivots make no progress Bland's rule chooses them, so
+neither phase can cycle.
+"""
+
+from collections.abc import Iterator
+
+from flint import fmpq
+
+from exact.lp.factors import Factors, Singular, subtract
+from exact.lp.problem import NOUGHT, UNIT, Answer, Basis, Problem, Vector
+
+MAX_CHANGES = 40
+MAX_STALL = 30
+
+
+class Simplex:
+    """Invariant: `values` solves Ax − s = 0 with each nonbasic variable on a bound, or at 0 if it has none.
+
+    `reduced` holds the reduced costs that are not zero; that of s_r is the dual of row r.
+    """
+
+    def __init__(self, problem: Problem, start: Basis) -> None:
+        self.problem, self.basic, self.lead = problem, list(start.basic), start.lead
+        try:
+            self._factorise()
+        except Singular as fault:
+            for p, r in zip(fault.positions, fault.rows, strict=True):
+                self.basic[p] = len(problem.columns) + r
+            self._factorise()
+        self.values: list[fmpq] = [
+            high if high is not None and (low is None or j in start.raised) else low or NOUGHT
+            for j, (low, high) in enumerate(zip(problem.lower, problem.upper, strict=True))
+        ]
+        for j in self.basic:
+            self.values[j] = NOUGHT
+        right: Vector = {}
+        for j, value in enumerate(self.values):
+            if value is not NOUGHT and value:
+                subtract(right, value, problem.column(j))
+        for p, value in self.factors.solve(right).items():
+            self.values[self.basic[p]] = value
+        self.price()
+
+    def _factorise(self) -> None:
+        self.factors = Factors([self.problem.column(j) for j in self.basic])
+
+    def price(self) -> None:
+        """Set `reduced` from the true costs."""
+        self.reduced: Vector = {j: cost for j, cost in enumerate(self.problem.costs) if cost}
+        basic_costs = {p: self.reduced[j] for p, j in enumerate(self.basic) if j in self.reduced}
+        for r, dual in self.factors.solve_transposed(basic_costs).items():
+            subtract(self.reduced, dual, self.problem.rows[r])
+
+    def excess(self, j: int) -> fmpq:
+        """How far variable j is above its upper bound, or, as a negative number, below its lower."""
+        value, low, high = self.values[j], self.problem.lower[j], self.problem.upper[j]
+        if low is not None and value < low:
+            return value - low
+        return value - high if high is not None and value > high else NOUGHT
+
+    def _movable(self, j: int, up: bool) -> bool:
+        bound = (self.problem.upper if up else self.problem.lower)[j]
+        return bound is None or bool(self.values[j] != bound)
+
+    def improving(self) -> list[int]:
+        """The variables whose reduced cost has the wrong sign."""
+        return [j for j, cost in self.reduced.items() if self._movable(j, cost > NOUGHT)]
+
+    def pivots(self) -> Iterator[Answer | None]:
+        """None before each pivot, and at last the answer."""
+        if violated := {j for j in self.basic if self.excess(j) is not NOUGHT}:
+            bent = self.improving()
+            for j in bent:
+                self.reduced[j] = -self.reduced[j]
+            yield from self._dual_pivots(violated)
+            if bent:
+                self.price()
+        yield from self._primal_pivots()
+
+    def _dual_pivots(self, violated: set[int]) -> Iterator[Answer | None]:
+        stall = 0
+        while violated:
+            yield None
+            if stall > MAX_STALL:
+                leaving = min(violated)
+            else:
+                leaving = max(violated, key=lambda j: (j == self.lead, abs(self.excess(j))))
+            position, excess = self.basic.index(leaving), self.excess(leaving)
+            row, above = self._row(position), excess > NOUGHT
+            able = [j for j, entry in row.items() if j != leaving and self._movable(j, (entry > NOUGHT) == above)]
+            if not able:
+                yield Answer("infeasible", [], [y if above else -y for y in self._of_rows(row)], {})
+            ratio, entering = min((abs(self.reduced.get(j, NOUGHT) / row[j]), j) for j in able)
+            stall = 0 if ratio else stall + 1
+            column = self.factors.solve(self.problem.column(entering))
+            self._move(entering, excess / row[entering], column)
+            self._exchange(position, entering, row, column)
+            moved = {leaving, *(self.basic[p] for p in column)}
+            violated = violated - moved | {j for j in moved if self.excess(j) is not NOUGHT}
+
+    def _primal_pivots(self) -> Iterator[Answer | None]:
+        stall, width, improving = 0, len(self.problem.columns), set(self.improving())
+        while improving:
+            yield None
+            if stall > MAX_STALL:
+                entering = min(improving)
+            else:
+                entering = max(improving, key=lambda j: (j == self.lead, abs(self.reduced[j])))
+            sign = UNIT if self.reduced[entering] > NOUGHT else -UNIT
+            column = self.factors.solve(self.problem.column(entering))
+            rates = {entering: sign} | {self.basic[p]: -sign * entry for p, entry in column.items()}
+            limits = [
+                ((bound - self.values[j]) / rate, j)
+                for j, rate in rates.items()
+                if (bound := (self.problem.upper if rate > NOUGHT else self.problem.lower)[j]) is not None
+            ]
+            if not limits:
+                yield Answer("unbounded", self.values[:width], [], {j: rate for j, rate in rates.items() if j < width})
+            length, leaving = min(limits)
+            stall = 0 if length else stall + 1
+            self._move(entering, sign * length, column)
+            improving.remove(entering)
+            if leaving != entering:
+                position = self.basic.index(leaving)
+                row = self._row(position)
+                self._exchange(position, entering, row, column)
+                improving -= row.keys()
+                improving |= {j for j in row if j in self.reduced and self._movable(j, self.reduced[j] > NOUGHT)}
+        yield Answer("optimal", self.values[:width], self._of_rows(self.reduced), {})
+
+    def _of_rows(self, vector: Vector) -> list[fmpq]:
+        return [vector.get(j, NOUGHT) for j in range(len(self.problem.columns), len(self.values))]
+
+    def _row(self, position: int) -> Vector:
+        """That row of B⁻¹(A, −I)."""
+        row: Vector = {}
+        for r, weight in self.factors.solve_transposed({position: UNIT}).items():
+            subtract(row, -weight, self.problem.rows[r])
+        return row
+
+    def _move(self, entering: int, step: fmpq, column: Vector) -> None:
+        self.values[entering] = self.values[entering] + step
+        for p, entry in column.items():
+            self.values[self.basic[p]] = self.values[self.basic[p]] - step * entry
+
+    def _exchange(self, position: int, entering: int, row: Vector, column: Vector) -> None:
+        if entering in self.reduced:
+            subtract(self.reduced, self.reduced[entering] / row[entering], row)
+        self.basic[position], self.lead = entering, None
+        if len(self.factors.changes) < MAX_CHANGES:
+            self.factors.replace(position, column)
+        else:
+            self._factorise()
