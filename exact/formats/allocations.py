@@ -1,0 +1,115 @@
+"""Allocations in files: written as CSV, and read from CSV, JSON or a run document."""
+
+import csv
+import io
+import os
+from decimal import Context, Decimal
+from fractions import Fraction
+
+from exact.errors import InputError
+from exact.formats.cells import text_cell
+from exact.formats.files import FilePath, input_name, naming, parse_document, read_text
+from exact.formats.loading import is_json
+from exact.formats.sheets import Layout, Sheet, find_header, read_sheet
+from exact.model.allocation import Allocation, allocated
+from exact.model.documents import read_id
+from exact.model.instance import Instance
+from exact.model.numbers import describe, read_number, show, write
+
+SPREADSHEET_DIGITS = 15
+
+_HEADERS = {
+    "online": ("online", "arrival", "user", "source", "from"),
+    "offline": ("offline", "choice", "configuration", "config", "vertex", "advertiser", "target", "to"),
+    "amount": ("amount", "allocation", "fraction", "share", "flow", "value", "x", "z"),
+    "exact": ("exact",),
+    "stage": ("stage", "batch"),
+}
+AMOUNTS = Layout(
+    headers={header: column for column, headers in _HEADERS.items() for header in headers},
+    required=("online", "offline", "amount"),
+    numbers=("amount",),
+)
+
+
+def _decimal(amount: Fraction) -> str:
+    top, bottom = Decimal(write(amount.numerator)), Decimal(write(amount.denominator))
+    return str(Context(prec=SPREADSHEET_DIGITS).divide(top, bottom))
+
+
+def allocation_csv(instance: Instance, allocation: Allocation) -> str:
+    """One row for each amount that is not 0, in the instance's order.
+
+    `amount` is rounded to what a spreadsheet can hold. `exact` has every digit, marked as text where a spreadsheet
+    would make a date of 3/5. Excel takes a file for UTF-8 only after a byte-order mark, so one is added if needed.
+    """
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(
+        ["stage", "online", "offline" if instance.model == "matching" else "configuration", "amount", "exact"]
+    )
+    for k, batch in enumerate(instance.stages, 1):
+        for arrival, choice, amount in allocated(batch, allocation):
+            writer.writerow(
+                [k, text_cell(arrival.id), text_cell(choice.id), _decimal(amount), text_cell(write(amount))]
+            )
+    text = out.getvalue()
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def _from_sheet(sheet: Sheet) -> Allocation:
+    allocation: Allocation = {}
+    for place, row in sheet.rows:
+        for column in AMOUNTS.required:
+            if column not in row:
+                raise InputError(f"{place}, {column}: the cell is empty")
+        amount = read_number(row["amount"], f"{place}, amount", signed=True)
+        if "exact" in row:
+            rounded, amount = amount, read_number(row["exact"], f"{place}, exact", signed=True)
+            # A spreadsheet saves only the digits that it shows; a larger difference is an edit to one column.
+            if abs(amount - rounded) > abs(amount) / 10**5 + Fraction(1, 10**9):
+                fix = "empty the exact cell to have the amount read"
+                raise InputError(f"{place}: the amount is {show(rounded)} but exact is {show(amount)}; {fix}")
+        amounts = allocation.setdefault(row["online"], {})
+        if row["offline"] in amounts:
+            raise InputError(f"{place}: the amount from {row['online']!r} to {row['offline']!r} is repeated")
+        amounts[row["offline"]] = amount
+    return allocation
+
+
+def _from_document(document: object) -> Allocation:
+    # An arrival may be called "format", but then it holds an object.
+    if isinstance(document, dict) and isinstance(kind := document.get("format"), str):
+        if kind != "kstage.run/1":
+            hint = "; a newer version of the format needs a newer kstage" if kind.startswith("kstage.run/") else ""
+            raise InputError(f"format: expected an allocation or 'kstage.run/1', found {describe(kind)}{hint}")
+        if "allocation" not in document:
+            raise InputError("the run: the field 'allocation' is missing")
+        document = document["allocation"]
+    if not isinstance(document, dict):
+        raise InputError(f'expected an allocation such as {{"u1": {{"a": "3/5"}}}}, found {describe(document)}')
+    allocation: Allocation = {}
+    for arrival, amounts in document.items():
+        place = f"arrival {describe(arrival)}"
+        if not isinstance(amounts, dict):
+            raise InputError(f"{place}: expected an object from choices to amounts, found {describe(amounts)}")
+        allocation[read_id(arrival, place)] = {
+            read_id(choice, place): read_number(amount, f"{place}, choice {describe(choice)}", signed=True)
+            for choice, amount in amounts.items()
+        }
+    return allocation
+
+
+def parse_allocation(text: str, name: str) -> Allocation:
+    if is_json(text, name):
+        return _from_document(parse_document(text))
+    if header := find_header(text, AMOUNTS):
+        return _from_sheet(read_sheet(text, header, AMOUNTS, []))
+    raise InputError("expected JSON, or a table whose first row names the columns, as in online,offline,amount")
+
+
+def load_allocation(path: FilePath, encoding: str | None = None) -> Allocation:
+    """The allocation in a file, as it stands: negative amounts and unknown ids are for the judge to report."""
+    text = read_text(path, encoding)
+    with naming(input_name(path)):
+        return parse_allocation(text, os.fsdecode(path))
