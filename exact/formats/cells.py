@@ -9,7 +9,7 @@ from exact.errors import InputError
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 # A formula, an error value, a truth value, or anything that could be taken for a number, a date or a time.
 _CONVERTED = re.compile(
-    rf"[-=+@#'\s].*|.*\s|true|false|(?=.*\d)(?:[\W\de]|[ap]m|{_MONTH})++", re.IGNORECASE | re.DOTALL
+    rf"[-=+@#'\s].*|.*\s|true|false|(?=.*\d)(?:[\W\d]|(?<=[\d.])[et]|[ap]m|{_MONTH})++", re.IGNORECASE | re.DOTALL
 )
 _SMALL_INTEGER = re.compile(r"0|[1-9][0-9]{0,10}")
 

@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, cast, get_args
 
 from exact.errors import InputError
 from exact.formats.edge_rows import gather
@@ -34,9 +34,8 @@ class Entry(NamedTuple):
 
 
 def read_values(values: object) -> Values | None:
-    for known in (None, *get_args(Values)):
-        if values is known or (isinstance(values, str) and values == known):
-            return known
+    if values is None or (isinstance(values, str) and values in get_args(Values)):
+        return cast(Values | None, values)
     raise InputError(f"values: expected one of {', '.join(get_args(Values))}, found {describe(values)}")
 
 
@@ -79,7 +78,7 @@ def _size_fits(size: list[str], entries: list[Entry]) -> tuple[bool, bool]:
     return count == len(entries), all(_are_indices(p) and int(p[0]) <= rows and int(p[1]) <= columns for p in pairs)
 
 
-def _edge_rows(entries: Iterable[Entry], values: Values | None, notes: list[str]) -> Iterator[Row]:
+def edge_rows(entries: Iterable[Entry], values: Values | None, notes: list[str]) -> Iterator[Row]:
     """Published lists often repeat an edge. That loses nothing only where no value is read."""
     seen: set[tuple[Any, Any]] = set()
     repeats = []
@@ -97,25 +96,19 @@ def _edge_rows(entries: Iterable[Entry], values: Values | None, notes: list[str]
         notes.append(f"a repeated edge counts once ({len(repeats):,} repeated, the first at {repeats[0]})")
 
 
-def indexed_instance(
-    shape: tuple[int, int],
-    first: int,
-    entries: Iterable[Entry],
-    stages: int | None,
-    values: Values | None,
-    notes: list[str],
-) -> Instance:
-    """A matrix whose rows and columns are numbered from `first`. Empty ones are vertices too, and order is kept."""
+def sides(shape: tuple[int, int], first: int) -> Iterator[Row]:
+    """A matrix's rows and columns, numbered from `first`: empty ones are vertices too, and their order is kept."""
     if max(shape) > MAX_SIDE:
         raise InputError(f"a matrix of {shape[0]:,} by {shape[1]:,} is past the limit of {MAX_SIDE:,} a side")
-    sides = (
-        ("the matrix", {side: str(index + first)})
-        for side, size in zip(("online", "offline"), shape, strict=True)
-        for index in range(size)
-    )
-    ordered = sorted(entries, key=lambda entry: entry.fields[:2])
-    named = (Entry(place, [str(i), str(j), *rest]) for place, (i, j, *rest) in ordered)
-    return gather([values or "ignore"], chain(sides, _edge_rows(named, values, notes)), stages, notes)
+    for side, size in zip(("online", "offline"), shape, strict=True):
+        for index in range(first, first + size):
+            yield "the matrix", {side: str(index)}
+
+
+def numbered(entries: list[Entry]) -> Iterator[Entry]:
+    """A matrix's entries row by row, with their indices as ids."""
+    for place, (i, j, *rest) in sorted(entries, key=lambda entry: entry.fields[:2]):
+        yield Entry(place, [str(i), str(j), *rest])
 
 
 def _read_banner(line: str) -> list[str]:
@@ -161,6 +154,8 @@ def _array(entries: list[Entry], field: str, symmetry: str) -> tuple[tuple[int, 
         raise InputError(f"{place}: expected the numbers of rows and of columns")
     rows, columns = map(int, size)
     skip = int(symmetry == "skew-symmetric")
+    if symmetry != "general" and rows != columns:
+        raise InputError(f"{place}: a {symmetry} matrix must be square")
     count = rows * columns if symmetry == "general" else rows * (rows + 1) // 2 - skip * rows
     if count != len(entries):
         hint = "; the file may be cut off" if count > len(entries) else ""
@@ -182,11 +177,13 @@ def read_matrix_market(text: str, banner: str, stages: int | None, values: Value
     shape, entries = _array(entries, field, symmetry) if layout == "array" else _coordinates(entries, field, notes)
     if symmetry != "general":
         shape = (max(shape),) * 2
-        entries += [Entry(place, [j, i, *rest]) for place, (i, j, *rest) in entries if i != j]
+        given = {(i, j) for _, (i, j, *_) in entries}
+        entries += [Entry(place, [j, i, *rest]) for place, (i, j, *rest) in entries if (j, i) not in given]
     if values is None and entries and len(entries[0].fields) > 2:
-        which = "value that is not 0" if layout == "array" else "entry"
-        notes.append(f"each {which} is an edge of weight 1, and the third column is ignored; {_OTHER_MEANINGS}")
-    return indexed_instance(shape, 1, entries, stages, values, notes)
+        edge, rest = ("value that is not 0", "its size") if layout == "array" else ("entry", "the third column")
+        notes.append(f"each {edge} is an edge of weight 1, and {rest} is ignored; {_OTHER_MEANINGS}")
+    rows = chain(sides(shape, 1), edge_rows(numbered(entries), values, notes))
+    return gather([values or "ignore"], rows, stages, notes)
 
 
 def read_edge_list(text: str, stages: int | None, values: Values | None, notes: list[str]) -> Instance:
@@ -217,4 +214,4 @@ def read_edge_list(text: str, stages: int | None, values: Values | None, notes: 
         notes.append(f"each edge has weight 1, and the third column is ignored; {_OTHER_MEANINGS}")
     if len(first) > 3:
         notes.append("the columns after the third are ignored")
-    return gather([values or "ignore"], _edge_rows(entries, values, notes), stages, notes)
+    return gather([values or "ignore"], edge_rows(entries, values, notes), stages, notes)

@@ -8,6 +8,7 @@ from typing import Any
 from exact.errors import InputError
 from exact.model.instance import Arrival, Batch, Choice, Instance, Model, Offer, Vertex, edge_choices
 from exact.model.numbers import ONE, describe, read_number, read_stages, write
+from proofs_check.certificates.reading import Literal
 
 FORMAT = "kstage.instance/1"
 
@@ -38,6 +39,8 @@ def read_list(value: object, place: str) -> Sequence[Any]:
 
 def read_id(value: object, place: str) -> str:
     """An id is text. An integer stands for its digits."""
+    if isinstance(value, Literal) and not value.lstrip("-").isdigit():
+        raise InputError(f"{place}: expected an id, found the number {value[:60]}; put it in quotes")
     if isinstance(value, str) and value:
         if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
             raise InputError(f"{place}: the id {describe(value)} is not valid Unicode")
