@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal
 
-from exact.model.numbers import ONE, read_stages
+from exact.errors import InputError
+from exact.model.numbers import ONE, describe, read_stages
 
 Model = Literal["matching", "configuration"]
 
@@ -109,3 +110,10 @@ class Instance:
     def __repr__(self) -> str:
         arrivals = sum(map(len, self.stages))
         return f"<Instance: {self.model}, {len(self.offline)} offline, {arrivals} arrivals, K = {self.K}>"
+
+
+def require_instance(value: object) -> Instance:
+    if not isinstance(value, Instance):
+        hint = "exact.load reads a file, and exact.Instance.from_dict a document"
+        raise InputError(f"expected an Instance, found {describe(value)}; {hint}")
+    return value

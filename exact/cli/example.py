@@ -1,0 +1,24 @@
+"""`kstage example`."""
+
+from typing import Annotated
+
+import typer
+
+from exact.cli.terminal import JsonFlag, say_columns, say_json
+from exact.model.examples import NAMES, example
+
+
+def command(
+    name: Annotated[str | None, typer.Argument(help=f"One of {', '.join(NAMES)}. Without it, list them.")] = None,
+    stages: Annotated[int | None, typer.Option(metavar="K", help="The number of stages.")] = None,
+    seed: Annotated[int, typer.Option(help="The seed of an auction or a graph.")] = 0,
+    size: Annotated[int, typer.Option(help="The number of arrivals of an auction or a graph.")] = 100,
+    as_json: JsonFlag = False,
+) -> None:
+    """Print a built-in instance as JSON."""
+    if name is not None:
+        say_json(example(name, stages, seed=seed, size=size).to_dict())
+    elif as_json:
+        say_json(NAMES)
+    else:
+        say_columns(["name", "instance"], NAMES.items())

@@ -1,0 +1,71 @@
+"""`kstage solve`."""
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from exact.cli.inputs import Encoding, InstanceFile, Stages, Values, load_instance
+from exact.cli.terminal import JsonFlag, json_text, progress, say, say_columns, say_json
+from exact.model.numbers import read_digits, show
+
+if TYPE_CHECKING:
+    from exact.policies.runs import Run
+
+Digits = Annotated[int, typer.Option(help="Each stage's gap is at most 10^-digits times the value.")]
+
+
+def command(
+    file: InstanceFile,
+    policy: Annotated[str, typer.Option(help="The paper's algorithm, or a baseline.")] = "regularized",
+    digits: Digits = 50,
+    certificate: Annotated[str | None, typer.Option(metavar="OUT", help="Save the run's certificate.")] = None,
+    csv: Annotated[str | None, typer.Option(metavar="OUT", help="Save the allocation as CSV.")] = None,
+    stages: Stages = None,
+    values: Values = None,
+    encoding: Encoding = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run the algorithm and the offline benchmark, and certify both."""
+    from exact.formats.allocations import allocation_csv
+    from exact.formats.files import check_output, write_whole
+    from exact.policies.runs import solve
+
+    read_digits(digits)
+    outputs = [path for path in (certificate, csv) if path is not None]
+    for n, path in enumerate(outputs):
+        check_output(path, [file, *outputs[:n]])
+    instance = load_instance(file, stages, values, encoding)
+    with progress() as report:
+        run = solve(instance, policy, digits, progress=report)
+    if certificate is not None:
+        write_whole(certificate, json_text(run.to_dict()), [file])
+    if csv is not None:
+        write_whole(csv, allocation_csv(instance, run.allocation), [file])
+    if as_json:
+        say_json(run.to_dict())
+    elif "-" not in outputs:
+        _print_run(run)
+
+
+def _print_run(run: "Run") -> None:
+    instance = run.instance
+    say(f"Policy {run.policy}, {instance.model} model, {len(instance.offline)} offline vertices, K = {instance.K}", "")
+    rows = [
+        [str(stage.k), str(len(stage.batch)), show(stage.value), "-" if stage.gap is None else _bound(stage.gap)]
+        for stage in run.stages
+    ]
+    say_columns(["stage", "arrivals", "value so far", "gap"], rows)
+    say("", f"value      {show(run.value)}", f"optimum    {show(run.optimum)}", f"ratio      {show(run.ratio)}")
+    say(f"guarantee  Γ({instance.K}) = {show(run.guarantee)}" if run.guarantee else "guarantee  none")
+    say("", "The independent checker has accepted this run.")
+
+
+def _bound(gap: Fraction) -> str:
+    """0, or the power of ten just above the gap."""
+    if not gap:
+        return "0"
+    exponent = (gap.numerator.bit_length() - gap.denominator.bit_length()) * 30103 // 100000 - 1
+    while Fraction(10) ** exponent <= gap:
+        exponent += 1
+    return f"< 1e{exponent}"

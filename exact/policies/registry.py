@@ -1,0 +1,25 @@
+"""The policies by name."""
+
+from collections.abc import Callable
+
+from exact.errors import InputError
+from exact.model.instance import Model
+from exact.model.numbers import describe
+from exact.policies.regularized import regularized
+from exact.stages.result import Stage
+
+Policy = Callable[[Stage, int], Stage]
+"""From a stage with nothing allocated yet, and the digits asked for, to that stage decided."""
+
+POLICIES: dict[str, tuple[Policy, tuple[Model, ...]]] = {
+    "regularized": (regularized, ("matching", "configuration")),
+}
+
+
+def find_policy(name: object, model: Model) -> Policy:
+    if not isinstance(name, str) or name not in POLICIES:
+        raise InputError(f"policy: expected one of {', '.join(POLICIES)}, found {describe(name)}")
+    policy, models = POLICIES[name]
+    if model not in models:
+        raise InputError(f"policy: {name} does not apply to the {model} model")
+    return policy

@@ -1,0 +1,64 @@
+"""The float phase. Gradient steps narrow the choices to the few in contention; an interior point picks among them."""
+
+import numpy as np
+
+from exact.stages.interior_point import interior_point
+from exact.stages.program import Floats, Layout, Mask
+from exact.stages.sketch import Sketch
+
+# With no more choices than this, narrowing costs more than it saves.
+FEW_CHOICES = 600
+GRADIENT_ROUNDS, GRADIENT_STEPS = 6, 25
+MOST_WIDENINGS = 6
+# A choice is in contention if its gain is within this share of its arrival's best.
+MARGIN = 0.02
+
+
+def guess_shares(sketch: Sketch) -> Floats:
+    """Nearly optimal shares, exactly 0 for the choices that look unused."""
+    layout = sketch.layout
+    if len(layout.arrival) <= FEW_CHOICES:
+        return interior_point(sketch)
+    shares = 1 / layout.total(np.ones(len(layout.arrival)))[layout.arrival]
+    contending = shares > 0
+    for _ in range(GRADIENT_ROUNDS):
+        if (choices := layout.undecided(contending)).any():
+            shares[choices] = _gradient_steps(sketch.part(choices, shares), shares[choices])
+        contending = (shares > 0) | _near_best(layout, sketch.gains(shares))
+    for _ in range(MOST_WIDENINGS):
+        if (choices := layout.undecided(contending)).any():
+            shares[choices] = interior_point(sketch.part(choices, shares))
+        gains = sketch.gains(shares)
+        best_tried = layout.best(np.where(contending, gains, 0))[layout.arrival]
+        if (gains <= best_tried + 1e-9 * sketch.stakes).all():
+            break
+        contending |= _near_best(layout, gains)
+    return shares  # type: ignore[no-any-return]
+
+
+def _near_best(layout: Layout, gains: Floats) -> Mask:
+    return gains > (1 - MARGIN) * layout.best(gains)[layout.arrival]  # type: ignore[no-any-return]
+
+
+def _gradient_steps(sketch: Sketch, shares: Floats) -> Floats:
+    """Accelerated projected gradient. An arrival's step size comes from its row sums of the Hessian."""
+    layout = sketch.layout
+    row_sums = sketch.priced(sketch.weight * sketch.added(np.ones(len(shares))))
+    size = 1 / np.maximum(layout.best(row_sums), 1e-30)[layout.arrival]
+    ahead = shares
+    for step in range(GRADIENT_STEPS):
+        moved = _projected(layout, ahead + size * sketch.gains(ahead))
+        ahead, shares = moved + (step + 2) / (step + 5) * (moved - shares), moved
+    return shares
+
+
+def _projected(layout: Layout, point: Floats) -> Floats:
+    """The nearest point where each arrival's shares are a distribution, by Michelot's iteration."""
+    point = point - layout.best(point)[layout.arrival]
+    above = point > -1
+    while True:
+        cut = ((layout.total(point * above) - 1) / np.bincount(layout.arrival, above))[layout.arrival]
+        still = above & (point > cut)
+        if (still == above).all():
+            return (point - cut) * above  # type: ignore[no-any-return]
+        above = still

@@ -1,0 +1,75 @@
+"""Mehrotra's primal-dual interior-point method on a sketch. Its job is to tell which choices are used.
+
+Each share is complementary to its choice's loss against the arrival's best, and each level's room to its overflow.
+"""
+
+import numpy as np
+
+from exact.stages.newton_system import NewtonSystem
+from exact.stages.program import Floats
+from exact.stages.sketch import Sketch
+
+MOST_STEPS = 50
+CLOSE_ENOUGH = 1e-14
+
+
+def interior_point(sketch: Sketch) -> Floats:
+    """Nearly optimal shares, exactly 0 for the choices that look unused."""
+    layout, stakes = sketch.layout, sketch.stakes
+    system = NewtonSystem(sketch)
+    shares = 1 / layout.total(np.ones(len(stakes)))[layout.arrival]
+    free = 1 - sketch.held - sketch.added(shares)
+    room, overflow = np.maximum(free, 0) + 0.1, np.maximum(-free, 0) + 0.1
+    gains = sketch.priced(sketch.hedge(room)[0])
+    alpha = layout.best(gains + 0.1 * stakes)
+    # Losses are in units of each arrival's stakes, so that small arrivals are solved as well as large ones.
+    primal = np.concatenate((shares, overflow))
+    dual = np.concatenate(((alpha[layout.arrival] - gains) / stakes, room))
+    count = len(shares)
+    for _ in range(MOST_STEPS):
+        try:
+            primal_step, dual_step, alpha_step = _step(sketch, system, primal, dual, alpha)
+        except FloatingPointError:
+            break
+        primal, dual, alpha = primal + primal_step, dual + dual_step, alpha + alpha_step
+        if (primal * dual).mean() < CLOSE_ENOUGH:
+            break
+    shares = primal[:count]
+    used = (shares > dual[:count]) | (shares == layout.best(shares)[layout.arrival])
+    shares = np.where(used, shares, 0)
+    return shares / layout.total(shares)[layout.arrival]  # type: ignore[no-any-return]
+
+
+def _step(
+    sketch: Sketch, system: NewtonSystem, primal: Floats, dual: Floats, alpha: Floats
+) -> tuple[Floats, Floats, Floats]:
+    layout, stakes, count = sketch.layout, sketch.stakes, len(sketch.stakes)
+    shares, overflow, loss, room = primal[:count], primal[count:], dual[:count], dual[count:]
+    hedge, slope = sketch.hedge(room)
+    mismatch = 1 - sketch.held - sketch.added(shares) - room + overflow
+    unshared, stationary = 1 - layout.total(shares), stakes * loss - alpha[layout.arrival]
+    width = room + overflow
+    solve = system.factor(stakes * loss / shares, slope * room / width)
+
+    def direction(products: Floats) -> tuple[Floats, Floats, Floats, float]:
+        """The step that changes primal·dual by `products`, and how far along it both stay positive."""
+        drift = (products[count:] + room * mismatch) / width
+        residual = sketch.priced(hedge + slope * drift) + stationary + stakes * products[:count] / shares
+        d_shares, d_alpha = solve(residual, unshared)
+        d_load = sketch.added(d_shares)
+        d_room = drift - room * d_load / width
+        d_primal = np.concatenate((d_shares, d_room + d_load - mismatch))
+        d_dual = np.concatenate(((products[:count] - loss * d_shares) / shares, d_room))
+        fastest = -np.minimum(d_primal / primal, d_dual / dual).min()
+        if not np.isfinite(fastest):
+            raise FloatingPointError
+        return d_primal, d_dual, d_alpha, 1 / max(fastest, 1e-9)
+
+    products = primal * dual
+    mean = products.mean()
+    d_primal, d_dual, _, reach = direction(-products)
+    length = min(reach, 1)
+    centring = (((primal + length * d_primal) * (dual + length * d_dual)).mean() / mean) ** 3
+    d_primal, d_dual, d_alpha, reach = direction(centring * mean - products - length * d_primal * d_dual)
+    length = min(0.99 * reach, 1)
+    return length * d_primal, length * d_dual, length * d_alpha

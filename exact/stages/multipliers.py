@@ -1,0 +1,60 @@
+"""A stage's Lagrange multipliers in closed form, exactly, for the allocation at hand."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exact.model.instance import Batch
+from exact.model.numbers import ONE, ZERO
+from exact.model.state import State
+from exact.regularizers import regularizer
+from exact.stages.loads import loads_at, offered_prices
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    """Keys are ids. The paper's ψ is 0 throughout. Complementary slackness holds to within the stage's gap."""
+
+    alpha: dict[str, Fraction]
+    """λ_i, which the dual assignment takes as α_i: the best gain of one copy of an arrival."""
+    gamma: dict[tuple[str, str, str], Fraction]
+    """μ_icj, taken as γ_icj: what one impression of an offer gains."""
+    phi: dict[tuple[str, str], Fraction]
+    """φ_ic: how far a choice's gain is below α_i."""
+    theta: dict[str, Fraction]
+    """θ_j: 0 before the last stage."""
+    pi: dict[tuple[str, Fraction], Fraction]
+    """π_(j,τ), for each price held before the stage."""
+    delta_beta: dict[str, Fraction]
+    """Δβ_j: what the stage adds to β_j, for each unit of capacity."""
+
+
+def multipliers(
+    before: State, after: State, batch: Batch, k: int, K: int, thresholds: dict[str, Fraction]
+) -> Multipliers:
+    hedge, offered = regularizer(k, K), offered_prices(batch)
+    worth: list[dict[Fraction, Fraction]] = []
+    theta, pi, delta_beta = {}, {}, {}
+    for j, vertex in enumerate(before.offline):
+        cut = theta[vertex.id] = thresholds.get(vertex.id, ZERO)
+        prices = sorted(offered[j] | {price for price, _ in before.held[j]} | {cut})
+        gain, beta, below = ZERO, ZERO, ZERO
+        worth.append({})
+        for price, start, load in zip(prices, loads_at(before, j, prices), loads_at(after, j, prices), strict=True):
+            # In the last stage, the threshold takes the regularizer's place: full below it, and empty above.
+            f = hedge(load) if k < K else ONE if price <= cut else ZERO
+            gain += (price - below) * (1 - f)
+            beta += (price - below) * ((load if k < K else ONE) - start) * f
+            worth[j][price], below = gain, price
+        pi.update({(vertex.id, price): worth[j][price] for price, _ in before.held[j]})
+        delta_beta[vertex.id] = beta
+
+    alpha, gamma, phi = {}, {}, {}
+    for arrival in batch:
+        gains = {}
+        for choice in arrival.choices:
+            for offer in choice.offers:
+                gamma[arrival.id, choice.id, before.offline[offer.vertex].id] = worth[offer.vertex][offer.price]
+            gains[choice.id] = sum((offer.amount * worth[offer.vertex][offer.price] for offer in choice.offers), ZERO)
+        alpha[arrival.id] = max(gains.values(), default=ZERO)
+        phi.update({(arrival.id, c): alpha[arrival.id] - gain for c, gain in gains.items()})
+    return Multipliers(alpha, gamma, phi, theta, pi, delta_beta)
