@@ -1,11 +1,10 @@
 """Rows with named columns, one for each edge or offer, gathered into an instance. Every table and graph ends here."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Iterable
 from datetime import date
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from exact.errors import InputError
 from exact.formats.sheets import Layout, Row
@@ -18,7 +17,7 @@ COLUMNS = ("stage", "online", "offline", "configuration", *NUMBERS)
 EDGES = Layout(
     headers={column: column for column in COLUMNS} | {"batch": "stage", "source": "online", "target": "offline"},
     required=("online", "offline"),
-    numbers=NUMBERS,
+    numbers=("stage", *NUMBERS),
 )
 
 _CLASHES = {
@@ -62,6 +61,17 @@ def _check_columns(columns: Collection[str]) -> None:
             raise InputError(f"the column {column!r} belongs to the configuration model, which needs a column 'price'")
 
 
+class _Stated(NamedTuple):
+    value: Any
+    cell: object
+    place: str
+
+
+def _shown(value: Stage | Fraction) -> str:
+    rank = value[1] if isinstance(value, tuple) else value
+    return rank if isinstance(rank, str) else show(rank)
+
+
 class _Gathering:
     """What the rows so far have said. Vertices and arrivals keep the order in which they first appear."""
 
@@ -72,17 +82,11 @@ class _Gathering:
         self.offers: dict[str, dict[str, dict[int, Offer]]] = {}
         self.edges: dict[str, dict[int, None]] = {}
         self.places: dict[str, str] = {}
-        self.values: dict[str, dict[str, tuple[Any, Any, str]]] = {column: {} for column in COLUMNS}
+        self.values: dict[str, dict[str, _Stated]] = {column: {} for column in COLUMNS}
         self.stages: dict[Stage, None] = {}
-        self.spellings: dict[str, str] = {}
         self.labels: dict[str, Stage] = {}
-
-    def _id(self, value: object, column: str) -> str:
-        """An accent may be stored as part of its letter or after it; the first spelling stands for both."""
-        if type(value) is str and value.isascii():
-            return value
-        name = read_id(value, column)
-        return self.spellings.setdefault(unicodedata.normalize("NFC", name), name)
+        self.has_edges = False
+        self.unattached: str | None = None
 
     def _stage(self, value: object) -> Stage:
         if isinstance(value, str) and value in self.labels:
@@ -98,19 +102,18 @@ class _Gathering:
     def _state(self, column: str, name: str, cell: Any, place: str) -> None:
         """A value of a vertex or an arrival: it may be left out or repeated, but not changed."""
         known = self.values[column].get(name)
-        if known and type(cell) is str and type(known[1]) is str and cell == known[1]:
+        if known and type(cell) is str and type(known.cell) is str and cell == known.cell:
             return
         value = self._stage(cell) if column == "stage" else read_number(cell, column)
         if not known:
-            self.values[column][name] = value, cell, place
-        elif value != known[0]:
-            now, before = (v[1] if isinstance(v, tuple) else v for v in (value, known[0]))
-            now, before = (v if isinstance(v, str) else show(v) for v in (now, before))
+            self.values[column][name] = _Stated(value, cell, place)
+        elif value != known.value:
+            now, before = _shown(value), _shown(known.value)
             hint = {
                 "weight": "; a weight belongs to the vertex, so for a value on each edge use price instead",
                 "stage": "; an arrival comes once, so give each its own id",
             }.get(column, "")
-            raise InputError(f"{column}: {name!r} has {now} here but {before} at {known[2]}{hint}")
+            raise InputError(f"{column}: {name!r} has {now} here but {before} at {known.place}{hint}")
 
     def add(self, place: str, row: dict[str, Any]) -> None:
         for owner, columns in _OWNERS.items():
@@ -120,7 +123,7 @@ class _Gathering:
                         raise InputError(f"{owner}: the cell is empty, but the row has a {column}")
         j = None
         if "offline" in row:
-            vertex = self._id(row["offline"], "offline")
+            vertex = read_id(row["offline"], "offline")
             j = self.vertices.setdefault(vertex, len(self.vertices))
             for column in ("weight", "capacity", "budget"):
                 if column in row:
@@ -130,8 +133,11 @@ class _Gathering:
                 raise InputError("online: the cell is empty, but the row has a stage and an offline id")
             if "stage" in row:
                 self._stage(row["stage"])
+            # Merged cells are saved like this too, and there an edge was meant.
+            if j is not None and self.has_edges and not self.unattached:
+                self.unattached = place
             return
-        arrival = self._id(row["online"], "online")
+        arrival = read_id(row["online"], "online")
         if arrival not in self.places:
             self.places[arrival], self.edges[arrival], self.offers[arrival] = place, {}, {}
         for column in ("stage", "count"):
@@ -139,8 +145,10 @@ class _Gathering:
                 self._state(column, arrival, row[column], place)
         if j is None:
             if "configuration" in row:
-                self.offers[arrival].setdefault(self._id(row["configuration"], "configuration"), {})
-        elif self.priced:
+                self.offers[arrival].setdefault(read_id(row["configuration"], "configuration"), {})
+            return
+        self.has_edges = True
+        if self.priced:
             self._add_offer(arrival, vertex, row)
         elif j in self.edges[arrival]:
             raise InputError(f"offline: the edge from {arrival!r} to {vertex!r} is repeated")
@@ -151,7 +159,7 @@ class _Gathering:
         for column in ("configuration", "price", "bid"):
             if column in self.columns and column not in row:
                 raise InputError(f"{column}: the cell is empty, and each offer needs one")
-        choice = self._id(row["configuration"], "configuration") if "configuration" in row else vertex
+        choice = read_id(row["configuration"], "configuration") if "configuration" in row else vertex
         offers, j = self.offers[arrival].setdefault(choice, {}), self.vertices[vertex]
         if j in offers:
             raise InputError(f"offline: the offer from {arrival!r} to {vertex!r} is repeated")
@@ -159,7 +167,7 @@ class _Gathering:
         offers[j] = Offer(j, read_number(row.get("price", ONE), "price"), read_number(row.get(size, ONE), size))
 
     def _value(self, column: str, name: str) -> Fraction:
-        return self.values[column][name][0] if name in self.values[column] else ONE
+        return self.values[column][name].value if name in self.values[column] else ONE
 
     def instance(self) -> Instance:
         limit = "budget" if "budget" in self.columns else "capacity"
@@ -174,7 +182,7 @@ class _Gathering:
                 choices = tuple(Choice(c, tuple(o.values())) for c, o in self.offers[name].items())
             else:
                 choices = tuple(edges[j] for j in self.edges[name])
-            stage = self.values["stage"].get(name, (None,))[0]
+            stage = self.values["stage"][name].value if name in self.values["stage"] else None
             if stage not in batches:
                 raise InputError(f"{place}, stage: no row gives the stage of {name!r}")
             batches[stage].append(Arrival(name, choices, self._value("count", name)))
@@ -186,6 +194,8 @@ class _Gathering:
             if column in self.columns and (bare := [name for name in names if name not in self.values[column]]):
                 others = f" and {len(bare) - 1:,} more" if len(bare) > 1 else ""
                 yield f"no {column} is given for {bare[0]!r}{others}; assumed 1"
+        if self.unattached:
+            yield f"{self.unattached} has no online id, so it only declares an offline vertex"
         if "bid" in self.columns and not {"budget", "capacity"} & set(self.columns):
             yield "there are bids but no budgets; assumed a budget of 1 each"
 
@@ -210,7 +220,7 @@ def gather(columns: Collection[str], rows: Iterable[Row], stages: int | None, no
         notes.append("no stages are given, so all arrivals form one batch; --stages K cuts them into K")
     elif ranks and (ranks[0] > 1 or ranks[-1] - ranks[0] >= len(ranks)):
         notes.append(
-            f"the stage numbers have gaps, and only give the order: K = {len(ranks)}. "
-            "A row with a stage and nothing else is an empty batch"
+            f"the stages are not numbered 1 to K, so their numbers give only the order and K = {len(ranks)}; "
+            "a row with nothing but a stage adds an empty batch"
         )
     return instance

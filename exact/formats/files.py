@@ -23,6 +23,7 @@ _NOT_TEXT = {
     b"\xfd7zXZ": "compressed with xz; unpack it first",
 }
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+_FENCE = re.compile(r"```\w*+(?=[\r\n])")
 _JSON_TOKEN = re.compile(r'("[^"\\]*+(?:\\.[^"\\]*+)*+")(\s*:)?|[{}]')
 
 
@@ -79,7 +80,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 
 def read_text(path: FilePath, encoding: str | None = None) -> str:
-    """The text of a file that is not empty, or of standard input for `-`. Line ends are left as they are."""
+    """The text of a file that is not empty, or of standard input for `-`. A code fence around it is dropped."""
     with naming(input_name(path)):
         if _text_path(path) != "-":
             with open(path, "rb") as file:
@@ -92,6 +93,8 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
         if large or len(data) > MAX_FILE_BYTES:
             raise InputError(f"the file is past the limit of {MAX_FILE_BYTES // 2**20} MiB")
         text = decode(data, encoding)
+        if fenced := _FENCE.match(text):
+            text = text[fenced.end() :].rstrip().removesuffix("```")
         if not text or text.isspace():
             raise InputError("the file is empty")
         return text

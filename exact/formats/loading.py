@@ -13,7 +13,7 @@ from exact.model.documents import read_instance
 from exact.model.instance import Instance
 from exact.model.numbers import read_stages
 
-_JSON_START = re.compile(r"""\s*(?:(?://|```).*\s*)?(?:\{\s*(?:["'“}/]|\Z)|\[\s*(?:[\[\]{"]|\Z))""")
+_JSON_START = re.compile(r"""\s*+(?://.*+\s*+)?(?:\{\s*+(?:["'“}/]|\Z)|\[\s*+(?:[\[\]{"]|\Z))""")
 
 
 def is_json(text: str, name: str) -> bool:

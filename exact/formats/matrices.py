@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any, Literal, NamedTuple, cast, get_args
 
 from exact.errors import InputError
+from exact.formats.cells import plain_numbers, tidy
 from exact.formats.edge_rows import gather
 from exact.formats.sheets import Row
 from exact.model.instance import Instance
@@ -39,7 +40,18 @@ def read_values(values: object) -> Values | None:
     raise InputError(f"values: expected one of {', '.join(get_args(Values))}, found {describe(values)}")
 
 
-def _entries(text: str) -> list[Entry]:
+def _separator(line: str) -> str | None:
+    """None stands for any run of blanks."""
+    if re.match(r"[^\s,;]+\s+[^\s,;]+\s+[-+.0-9{]|[0-9\s]+$", line):
+        return None
+    return next((mark for mark in "\t;," if mark in line), None)
+
+
+def _unquoted(field: str) -> str:
+    return field[1:-1] if len(field) > 1 and field[0] == field[-1] == '"' else field
+
+
+def _entries(text: str, values: Values | None) -> list[Entry]:
     """The fields of each line of data. The first such line shows what separates them."""
     entries: list[Entry] = []
     separator = None
@@ -48,14 +60,27 @@ def _entries(text: str) -> list[Entry]:
         if not line or line.startswith(("%", "#")):
             continue
         if not entries:
-            separator = next((mark for mark in ";," if mark in line and len(line.split(mark)[0].split()) == 1), None)
-        fields = [field.strip() for field in line.rstrip(separator).split(separator)]
+            separator = _separator(line)
+        # NetworkX ends each line with a dictionary of attributes, which is one field.
+        line, brace, attributes = line.partition(" {") if line.endswith("}") else (line, "", "")
+        fields = [tidy(_unquoted(field.strip())) for field in line.rstrip(separator).split(separator)]
+        fields += ["{" + attributes] if brace else []
         if not all(fields):
             raise InputError(f"line {number}: a field is empty")
         entries.append(Entry(f"line {number}", fields))
     if not entries:
         raise InputError("there are no lines of data")
+    _respell(entries, values, separator)
     return entries
+
+
+def _respell(entries: list[Entry], values: Values | None, separator: str | None) -> None:
+    if values not in (None, "ignore"):
+        valued = [entry for entry in entries if len(entry.fields) > 2]
+        first = {fields[2]: place for place, fields in reversed(valued)}
+        plain = plain_numbers(reversed(first.items()), separator or " ")
+        for _, fields in valued:
+            fields[2] = plain[fields[2]]
 
 
 def _are_indices(fields: list[str]) -> bool:
@@ -96,10 +121,14 @@ def edge_rows(entries: Iterable[Entry], values: Values | None, notes: list[str])
         notes.append(f"a repeated edge counts once ({len(repeats):,} repeated, the first at {repeats[0]})")
 
 
-def sides(shape: tuple[int, int], first: int) -> Iterator[Row]:
-    """A matrix's rows and columns, numbered from `first`: empty ones are vertices too, and their order is kept."""
+def _check_shape(shape: tuple[int, int]) -> None:
     if max(shape) > MAX_SIDE:
         raise InputError(f"a matrix of {shape[0]:,} by {shape[1]:,} is past the limit of {MAX_SIDE:,} a side")
+
+
+def sides(shape: tuple[int, int], first: int) -> Iterator[Row]:
+    """A matrix's rows and columns, numbered from `first`: empty ones are vertices too, and their order is kept."""
+    _check_shape(shape)
     for side, size in zip(("online", "offline"), shape, strict=True):
         for index in range(first, first + size):
             yield "the matrix", {side: str(index)}
@@ -114,7 +143,7 @@ def numbered(entries: list[Entry]) -> Iterator[Entry]:
 def _read_banner(line: str) -> list[str]:
     words = line.lower().split()
     if len(words) != len(_BANNER_WORDS):
-        raise InputError("the Matrix Market banner needs four words, as in 'matrix coordinate pattern general'")
+        raise InputError("the Matrix Market banner: expected four words, as in 'matrix coordinate pattern general'")
     for word, known in zip(words, _BANNER_WORDS, strict=True):
         if word not in known:
             raise InputError(f"the Matrix Market banner: expected {' or '.join(known)}, found {describe(word)}")
@@ -153,6 +182,7 @@ def _array(entries: list[Entry], field: str, symmetry: str) -> tuple[tuple[int, 
     if len(size) != 2 or not _are_indices(size):
         raise InputError(f"{place}: expected the numbers of rows and of columns")
     rows, columns = map(int, size)
+    _check_shape((rows, columns))
     skip = int(symmetry == "skew-symmetric")
     if symmetry != "general" and rows != columns:
         raise InputError(f"{place}: a {symmetry} matrix must be square")
@@ -173,7 +203,7 @@ def read_matrix_market(text: str, banner: str, stages: int | None, values: Value
     _, layout, field, symmetry = _read_banner(banner)
     if values not in (None, "ignore") and (field == "complex" or symmetry == "skew-symmetric"):
         raise InputError(f"a {values} is real and not negative, so a {field} {symmetry} matrix holds none")
-    entries = _entries(text)
+    entries = _entries(text, values)
     shape, entries = _array(entries, field, symmetry) if layout == "array" else _coordinates(entries, field, notes)
     if symmetry != "general":
         shape = (max(shape),) * 2
@@ -187,7 +217,9 @@ def read_matrix_market(text: str, banner: str, stages: int | None, values: Value
 
 
 def read_edge_list(text: str, stages: int | None, values: Values | None, notes: list[str]) -> Instance:
-    entries = _entries(text)
+    if "\0" in text:
+        raise InputError("the file is not text: it holds NUL characters")
+    entries = _entries(text, values)
     (place, first), rest = entries[0], entries[1:]
     if len(rest) > 1 and not any(map(_INDEX.fullmatch, first[:2])) and all(_are_indices(e.fields[:2]) for e in rest):
         notes.append(f"{place} is taken for a title, since every other id is a number")

@@ -38,8 +38,8 @@ def _is_empty(value: Any) -> bool:
 def _cell(column: str, value: Any) -> Any:
     if isinstance(value, str):
         return str(value).strip()
-    # One missing value turns a frame's integer ids into floats.
-    if column in _ID_COLUMNS and _is_float(value) and abs(value) < 2**53 and value == int(value):
+    # One missing value turns a frame's integer ids into floats, which keep them while they can count by ones.
+    if column in _ID_COLUMNS and _is_float(value) and abs(value) + 1 - abs(value) == 1 and value == int(value):
         return int(value)
     return value
 

@@ -70,7 +70,10 @@ def read_header(headers: Sequence[object], layout: Layout, notes: list[str]) -> 
 
 
 def find_header(text: str, layout: Layout) -> tuple[int, str] | None:
-    """The number of lines above the header, and the separator: the first line that names the most columns."""
+    """The number of lines above the header, and the separator: the first line with the required columns.
+
+    Failing that, the line most like a header, so that the error can say what it lacks.
+    """
     best, most = None, (False, False, 0)
     for above, line in enumerate(islice(io.StringIO(text[: 2**20], newline=""), HEADER_LINES)):
         for separator in SEPARATORS:
@@ -80,7 +83,7 @@ def find_header(text: str, layout: Layout) -> tuple[int, str] | None:
             if len(cells) < 2 or (separator == " " and (2 * len(named) <= len(cells) or line.startswith(("#", "%")))):
                 continue
             score = (set(layout.required) <= set(named), len(set(named)) > 1, int(above == 0 and bool(named)))
-            if score[0]:
+            if score[0] and separator != " ":
                 return above, separator
             if score > most:
                 best, most = (above, separator), score
@@ -123,6 +126,9 @@ def read_sheet(text: str, header: tuple[int, str], layout: Layout, notes: list[s
     rows: list[Row] = []
     short = []
     for line, cells in records:
+        # Files joined end to end repeat their header.
+        if cells == headers:
+            continue
         if len(cells) < needed:
             if cells[0].startswith("#"):
                 continue
