@@ -69,12 +69,16 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
-        before = error.object[: error.start].decode(encoding, "ignore")
-        fix = "save the file as UTF-8, or name its code page, as in --encoding cp1252 (Western Windows)"
-        if error.reason in ("truncated data", "unexpected end of data") and error.encoding != "utf-8":
+        wide = error.encoding.startswith(("utf-16", "utf-32"))
+        before = error.object[: error.start].decode(error.encoding if wide else "latin-1", "ignore")
+        if wide and error.reason in ("truncated data", "unexpected end of data"):
             fix = "the file is cut off"
+        elif data.startswith(_MARKS):
+            fix = "the file's byte-order mark declares that encoding, so retype this character"
+        else:
+            fix = "save the file as UTF-8, or name its code page, as in --encoding cp1252 (Western Windows)"
         place = f"line {_line_at(before, len(before))}: the byte 0x{error.object[error.start]:02X}"
-        raise InputError(f"{place} is not valid {encoding}; {fix}") from None
+        raise InputError(f"{place} is not valid {encoding.removesuffix('-sig')}; {fix}") from None
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}; examples are utf-8, cp1252 and shift_jis") from None
 
@@ -179,6 +183,8 @@ def check_output(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
                 return
             if not os.access(name, os.W_OK):
                 raise InputError("the file is read-only")
+        elif os.path.realpath(name) in (os.path.realpath(source) for source in map(_text_path, inputs)):
+            raise InputError("that name is given for another file too")
         folder = os.path.dirname(os.path.realpath(name))
         if not os.path.isdir(folder):
             raise InputError(f"the folder {os.path.dirname(name) or folder} does not exist")

@@ -130,6 +130,8 @@ def test_an_output_is_checked_without_being_made(tmp_path):
     assert not list(tmp_path.iterdir())
     with pytest.raises(InputError, match=r"the folder .*absent does not exist"):
         check_output(tmp_path / "absent" / "out")
+    with pytest.raises(InputError, match="that name is given for another file too"):
+        check_output(tmp_path / "out", [f"{tmp_path}/./out"])
     with pytest.raises(InputError, match="it is a folder"):
         check_output(tmp_path)
     with pytest.raises(InputError, match="is not the name of a file"):
