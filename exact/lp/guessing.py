@@ -21,12 +21,15 @@ Integers = NDArray[np.int64]
 
 FAULT_BITS = 8
 FAR_BITS = 32
+_DUAL, _PRIMAL, _DEVEX = 1, 4, 1
 _STATUS = highspy.HighsBasisStatus
 
 
 def split(values: Sequence[fmpq]) -> tuple[Floats, Integers]:
     """Mantissas and binary exponents, which hold numbers far outside the float range."""
-    pairs = np.array([(0.0, 0) if value is NOUGHT else _split(value) for value in values]).reshape(-1, 2)
+    # Long lists hold the same few objects again and again.
+    _, first, places = np.unique(np.fromiter(map(id, values), np.uint64), return_index=True, return_inverse=True)
+    pairs = np.array([_split(values[k]) for k in first.tolist()]).reshape(-1, 2)[places]
     return pairs[:, 0], pairs[:, 1].astype(np.int64)
 
 
@@ -37,17 +40,18 @@ def _split(value: fmpq) -> tuple[float, int]:
     return mantissa, exponent + shift
 
 
-def new_highs() -> highspy.Highs:
+def _new_highs() -> highspy.Highs:
     """A silent simplex solver without presolve, so that it ends on a basis whatever it finds."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("presolve", "off")
     highs.setOptionValue("solver", "simplex")
-    highs.setOptionValue("simplex_strategy", 0)
+    # Exact edge weights take longer to set up from a warm start than they save.
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
     return highs
 
 
-def pass_model(highs: highspy.Highs, matrix: csc_array, costs: Floats, lower: Floats, upper: Floats) -> None:
+def _pass_model(highs: highspy.Highs, matrix: csc_array, costs: Floats, lower: Floats, upper: Floats) -> None:
     """Maximise costs·x. The bounds are those of x, followed by those of the rows."""
     m, n = matrix.shape
     shape = n, m, matrix.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
@@ -76,7 +80,8 @@ class Guesser:
     def guess(self, point: Simplex) -> Basis | None:
         """The basis that HiGHS ends on when it starts from `point`, if it ends on one."""
         m, n = self.matrix.shape
-        costs, lower, upper = self._view(point)
+        wrong = point.improving()
+        costs, lower, upper = self._view(point, wrong)
         # HiGHS has no costs on rows, so an s_r with a cost becomes a column, and its row is held at 0.
         priced = np.flatnonzero(costs[n:])
         extra = csc_array((-np.ones(len(priced)), (priced, np.arange(len(priced)))), shape=(m, len(priced)))
@@ -85,11 +90,16 @@ class Guesser:
         width, real = matrix.shape[1], np.ones(len(names), bool)
         real[width + priced] = False
         lower, upper = np.where(real, lower[names], 0), np.where(real, upper[names], 0)
-        highs = new_highs()
-        pass_model(highs, matrix, costs[names[:width]], lower, upper)
+        highs = _new_highs()
+        _pass_model(highs, matrix, costs[names[:width]], lower, upper)
         if min(point.basic) < n:
             _start(highs, np.isin(names, point.basic) & real, lower, upper, width)
+        highs.setOptionValue("simplex_strategy", _PRIMAL if wrong else _DUAL)
         highs.run()
+        if wrong and highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            # Only the dual method ends on a row that shows it.
+            highs.setOptionValue("simplex_strategy", _DUAL)
+            highs.run()
         solution = highs.getSolution()
         if not highs.getBasis().valid or len(solution.col_value) != width:
             return None
@@ -102,12 +112,11 @@ class Guesser:
         lead = _lead(highs, matrix, basic)
         return Basis(names[basic].tolist(), frozenset(raised.tolist()), None if lead is None else int(names[lead]))
 
-    def _view(self, point: Simplex) -> tuple[Floats, Floats, Floats]:
+    def _view(self, point: Simplex, wrong: list[int]) -> tuple[Floats, Floats, Floats]:
         """Costs, and lower and upper bounds, of a step away from `point`."""
         problem, count = point.problem, len(point.values)
         mantissas, sizes = split([point.reduced.get(j, NOUGHT) for j in range(count)])
         sizes += self.units
-        wrong = point.improving()
         costs = _floats(mantissas, sizes - (sizes[wrong].max() - FAULT_BITS if wrong else _typical(mantissas, sizes)))
 
         bounds = [*problem.lower, *problem.upper]

@@ -20,7 +20,7 @@ NOUGHT, UNIT = fmpq(0), fmpq(1)
 
 
 def to_flint(value: Fraction) -> fmpq:
-    return fmpq(value.numerator) if value.denominator == 1 else fmpq(value.numerator, value.denominator)
+    return fmpq(*value.as_integer_ratio())
 
 
 def to_fraction(value: fmpq) -> Fraction:
@@ -73,3 +73,4 @@ class Answer:
     values: list[fmpq]
     multipliers: list[fmpq]
     ray: Vector
+    basic: list[int]

@@ -65,13 +65,17 @@ class Simplex:
         bound = (self.problem.upper if up else self.problem.lower)[j]
         return bound is None or bool(self.values[j] != bound)
 
+    def violated(self) -> set[int]:
+        """The variables that are out of bounds."""
+        return {j for j in self.basic if self.excess(j) is not NOUGHT}
+
     def improving(self) -> list[int]:
         """The variables whose reduced cost has the wrong sign."""
         return [j for j, cost in self.reduced.items() if self._movable(j, cost > NOUGHT)]
 
     def pivots(self) -> Iterator[Answer | None]:
         """None before each pivot, and at last the answer."""
-        if violated := {j for j in self.basic if self.excess(j) is not NOUGHT}:
+        if violated := self.violated():
             bent = self.improving()
             for j in bent:
                 self.reduced[j] = -self.reduced[j]
@@ -92,7 +96,7 @@ class Simplex:
             row, above = self._row(position), excess > NOUGHT
             able = [j for j, entry in row.items() if j != leaving and self._movable(j, (entry > NOUGHT) == above)]
             if not able:
-                yield Answer("infeasible", [], [y if above else -y for y in self._of_rows(row)], {})
+                yield Answer("infeasible", [], [y if above else -y for y in self._of_rows(row)], {}, self.basic)
             ratio, entering = min((abs(self.reduced.get(j, NOUGHT) / row[j]), j) for j in able)
             stall = 0 if ratio else stall + 1
             column = self.factors.solve(self.problem.column(entering))
@@ -118,7 +122,7 @@ class Simplex:
                 if (bound := (self.problem.upper if rate > NOUGHT else self.problem.lower)[j]) is not None
             ]
             if not limits:
-                yield Answer("unbounded", self.values[:width], [], {j: rate for j, rate in rates.items() if j < width})
+                yield Answer("unbounded", self.values[:width], [], rates, self.basic)
             length, leaving = min(limits)
             stall = 0 if length else stall + 1
             self._move(entering, sign * length, column)
@@ -129,7 +133,7 @@ class Simplex:
                 self._exchange(position, entering, row, column)
                 improving -= row.keys()
                 improving |= {j for j in row if j in self.reduced and self._movable(j, self.reduced[j] > NOUGHT)}
-        yield Answer("optimal", self.values[:width], self._of_rows(self.reduced), {})
+        yield Answer("optimal", self.values[:width], self._of_rows(self.reduced), {}, self.basic)
 
     def _of_rows(self, vector: Vector) -> list[fmpq]:
         return [vector.get(j, NOUGHT) for j in range(len(self.problem.columns), len(self.values))]

@@ -14,7 +14,7 @@ def solve_problem(problem: Problem, start: Basis | None = None) -> Answer:
     """It always ends, and its answer rests on no float. `start` may be any basis, a singular one too."""
     bounds = zip(problem.lower, problem.upper, strict=True)
     if any(low is not None and high is not None and low > high for low, high in bounds):
-        return Answer("infeasible", [], [NOUGHT] * problem.height, {})
+        return Answer("infeasible", [], [NOUGHT] * problem.height, {}, [])
     point = Simplex(problem, start or Basis(list(range(len(problem.columns), len(problem.lower)))))
     if start and (answer := _pivot(point, PIVOTS_PER_GUESS)):
         return answer
@@ -31,6 +31,8 @@ def solve_problem(problem: Problem, start: Basis | None = None) -> Answer:
 
 def _pivot(point: Simplex, limit: int) -> Answer | None:
     """The answer, if about `limit` pivots reach it. If not, `point` is left with its true costs."""
+    if point.lead is None and len(point.violated()) + len(point.improving()) > limit:
+        return None
     if not (answer := next(filter(None, islice(point.pivots(), limit + 1)), None)):
         point.price()
     return answer
