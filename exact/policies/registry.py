@@ -5,6 +5,8 @@ from collections.abc import Callable
 from exact.errors import InputError
 from exact.model.instance import Model
 from exact.model.numbers import describe
+from exact.policies.balancing import balance, water_filling
+from exact.policies.greedy import batched_greedy, online_greedy
 from exact.policies.regularized import regularized
 from exact.stages.result import Stage
 
@@ -13,6 +15,10 @@ Policy = Callable[[Stage, int], Stage]
 
 POLICIES: dict[str, tuple[Policy, tuple[Model, ...]]] = {
     "regularized": (regularized, ("matching", "configuration")),
+    "batched-greedy": (batched_greedy, ("matching", "configuration")),
+    "online-greedy": (online_greedy, ("matching", "configuration")),
+    "balance": (balance, ("matching",)),
+    "water-filling": (water_filling, ("matching",)),
 }
 
 
