@@ -117,10 +117,8 @@ class _Gathering:
 
     def add(self, place: str, row: dict[str, Any]) -> None:
         for owner, columns in _OWNERS.items():
-            if owner not in row:
-                for column in columns:
-                    if column in row:
-                        raise InputError(f"{owner}: the cell is empty, but the row has a {column}")
+            if owner not in row and (stray := [column for column in columns if column in row]):
+                raise InputError(f"{owner}: the cell is empty, but the row gives a value for {stray[0]}")
         j = None
         if "offline" in row:
             vertex = read_id(row["offline"], "offline")

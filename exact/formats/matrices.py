@@ -56,15 +56,18 @@ def _entries(text: str, values: Values | None) -> list[Entry]:
     entries: list[Entry] = []
     separator = None
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
-        line = line.strip()
+        line = tidy(line)
         if not line or line.startswith(("%", "#")):
             continue
         if not entries:
             separator = _separator(line)
         # NetworkX ends each line with a dictionary of attributes, which is one field.
         line, brace, attributes = line.partition(" {") if line.endswith("}") else (line, "", "")
-        fields = [tidy(_unquoted(field.strip())) for field in line.rstrip(separator).split(separator)]
-        fields += ["{" + attributes] if brace else []
+        fields = line.rstrip(separator).split(separator)
+        if separator or '"' in line:
+            fields = [_unquoted(field.strip()) for field in fields]
+        if brace:
+            fields.append("{" + attributes)
         if not all(fields):
             raise InputError(f"line {number}: a field is empty")
         entries.append(Entry(f"line {number}", fields))

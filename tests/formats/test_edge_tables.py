@@ -116,7 +116,7 @@ HEAD = "stage,online,offline,weight\n"
         (HEAD + "1,u,a,1\nday 2,v,a,1\n", "line 3, stage: expected a number, as in the rows before"),
         (HEAD + "1,u,a,1\n,v,a,1\n", "line 3, stage: no row gives the stage of 'v'"),
         (HEAD + "1,,a,1\n", "line 2, online: the cell is empty"),
-        (HEAD + "1,u,a,1\nTotal,,,1\n", "line 3, offline: the cell is empty, but the row has a weight"),
+        (HEAD + "1,u,a,1\nTotal,,,1\n", "line 3, offline: the cell is empty, but the row gives a value for weight"),
         (HEAD + "1,u,a,1\n2,v", "line 3: expected 4 cells, found 2; the file may be cut off"),
         (HEAD + "1,u,a,1\n1,u,b,1\n2,v,c", "line 4: the last row alone is short and has no line end"),
         (HEAD + '1,u,"a,1\n2,v,a,1\n', "line 2: a quote is never closed"),
