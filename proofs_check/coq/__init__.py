@@ -1,0 +1,1 @@
+"""The theorems for every K and every run, checked by Coq's kernel. `Statements.v` says what they are."""

@@ -1,0 +1,92 @@
+"""Compiles the Coq development and reads what each theorem assumes. Standard library only."""
+
+import shutil
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+SOURCES = Path(__file__).parent
+CLEAN = "Closed under the global context"
+
+THEOREMS = {
+    "recursion": "for every K and rational x, y: f_k(x) is the maximum of (1 − y)·f_(k+1)(x + y), at y = (1 − x)/(K − k)",
+    "polynomial_lemma": "for every K and k < K: the polynomial inequality, at every rational point of its domain",
+    "guarantee": "for every rational configuration instance and feasible run: Γ(K)·offline value ≤ value + Σ gaps",
+    "gap_bound": "no other feasible allocation of a batch improves the stage's objective, in z, by more than its gap",
+    "factor_revealing_lp": "for every K: the factor-revealing LP's optimum over the rationals is Γ(K)·KN",
+}
+"""Each theorem of `Theorems.v`, with what it covers. Cite one as checked only after `compile_proofs` succeeds."""
+
+
+@dataclass(frozen=True)
+class Compilation:
+    """`detail` is one line for people. `version` is Coq's, such as 8.16.1, where coqc told it."""
+
+    status: Literal["absent", "failed", "compiled"]
+    detail: str
+    version: str | None = None
+
+
+class _Failure(Exception):
+    pass
+
+
+def compile_proofs(sources: Path = SOURCES, *, keep_in: Path | None = None, timeout: float = 600) -> Compilation:
+    """Compiles a copy of `sources`, and succeeds only if no theorem in THEOREMS rests on any assumption.
+
+    The copy is temporary unless `keep_in` names a new folder for it. `timeout` is in seconds, for each file.
+    """
+    coqc = shutil.which("coqc")
+    if coqc is None:
+        return Compilation("absent", "coqc is not on the PATH")
+    version = None
+    try:
+        with tempfile.TemporaryDirectory(prefix="kstage-coq-") as scratch:
+            folder = Path(scratch)
+            if keep_in is not None:
+                # A folder with files in it could hold the reports of an earlier build.
+                keep_in.mkdir(parents=True)
+                folder = keep_in
+            version = _run(coqc, ["-print-version"], folder, timeout).strip().partition(" ")[0] or None
+            flags, files = _read_project(sources)
+            for name in files:
+                shutil.copyfile(sources / name, folder / name)
+                _run(coqc, ["-q", "-noglob", *flags, name], folder, timeout)
+            for theorem in THEOREMS:
+                _require_clean(theorem, folder / f"{theorem}.out")
+    except (_Failure, OSError) as failure:
+        return Compilation("failed", " ".join(str(failure).split()), version)
+    return Compilation("compiled", f"Coq {version} accepted {len(THEOREMS)} theorems, with no axioms", version)
+
+
+def _read_project(sources: Path) -> tuple[list[str], list[str]]:
+    """coqc's flags and the files. `_CoqProject` lists each file after those that it requires."""
+    words = (sources / "_CoqProject").read_text(encoding="utf-8").split()
+    return [word for word in words if not word.endswith(".v")], [word for word in words if word.endswith(".v")]
+
+
+def _run(coqc: str, arguments: list[str], folder: Path, timeout: float) -> str:
+    try:
+        done = subprocess.run(
+            [Path(coqc).absolute(), *arguments],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=timeout,
+        )
+    except subprocess.TimeoutExpired:
+        raise _Failure(f"coqc {arguments[-1]} did not finish in {timeout:g} s") from None
+    if done.returncode:
+        raise _Failure(f"coqc {arguments[-1]} ended with code {done.returncode}: {done.stderr[-1000:]}")
+    return done.stdout
+
+
+def _require_clean(theorem: str, report: Path) -> None:
+    if not report.exists():
+        raise _Failure(f"Print Assumptions was not run for the theorem {theorem}")
+    if (text := report.read_text(encoding="utf-8", errors="replace").strip()) != CLEAN:
+        raise _Failure(f"the theorem {theorem} rests on assumptions. {text[:1000]}")
