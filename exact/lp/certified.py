@@ -21,7 +21,7 @@ from exact.model.numbers import ZERO, show, write
 class Solution:
     """A checked answer. What does not belong to its status is None.
 
-    optimal: `value`, `values` by variable, and `duals` by row, each the rate at which the value follows the row's limit.
+    optimal: `value`, `values` by variable, and `duals` by row: what the value gains for each unit of its limit.
     infeasible: `witness`, weights by row under which the rows add up to an inequality that the bounds rule out.
     unbounded: `values`, a feasible point, and `ray`, a direction from it in which the objective improves for ever.
     """

@@ -61,7 +61,7 @@ class _Smoothed:
         offers = (self.price - thresholds[self.vertex]) * self.weight / temperature
         if self.single:
             return offers, offers
-        total = np.bincount(self.choice, _softplus(offers))
+        total = np.add.reduceat(_softplus(offers), self.first_offer)
         return offers, np.where(total < 1e-9, np.maximum.reduceat(offers, self.first_offer), _softminus(total))
 
     def loads(self, thresholds: Floats, temperature: float) -> Floats:
