@@ -1,0 +1,103 @@
+"""The published JSON Schemas against what kstage really writes and reads."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from jsonschema import Draft202012Validator, ValidationError
+
+import exact
+from exact.model.examples import NAMES
+from exact.policies.registry import POLICIES
+from tests.formats.certificates import MAKERS, certificate
+from tests.formats.damage import damaged_document
+
+ROOT = Path(__file__).parents[2]
+SCHEMAS = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted((ROOT / "docs/schemas").glob("*.json"))}
+SHOPS = ROOT / "docs/examples/shops.csv"
+
+
+@cache
+def validator(name):
+    return Draft202012Validator(SCHEMAS[name])
+
+
+def validate(document):
+    """The document fits the schema of its format, and would not with a required field missing or mistyped."""
+    name = re.fullmatch(r"kstage\.([a-z-]+)/1", document["format"])[1]
+    validator(name).validate(document)
+    for field in SCHEMAS[name].get("required", ["stages"]):
+        assert not validator(name).is_valid({key: value for key, value in document.items() if key != field})
+        assert not validator(name).is_valid(document | {field: [[[-0.5]]]})
+
+
+@pytest.mark.parametrize("name", SCHEMAS)
+def test_each_schema_is_well_formed_and_listed(name):
+    Draft202012Validator.check_schema(SCHEMAS[name])
+    assert f"(schemas/{name}.json)" in (ROOT / "docs/formats.md").read_text("utf-8")
+
+
+def test_a_definition_is_the_same_in_every_schema():
+    first = {}
+    for schema in SCHEMAS.values():
+        for name, definition in schema.get("$defs", {}).items():
+            assert first.setdefault(name, definition) == definition
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_examples(kstage, name):
+    validate(json.loads(kstage("example", name, "--size", 10).out))
+
+
+def test_the_instances_in_the_manual():
+    blocks = re.findall(r"```json\n(.*?)```", (ROOT / "docs/formats.md").read_text("utf-8"), re.DOTALL)
+    assert [exact.Instance.from_dict(json.loads(block)).model for block in blocks] == ["matching", "configuration"]
+    for block in blocks:
+        validate(json.loads(block))
+
+
+@pytest.mark.parametrize("kind", MAKERS)
+def test_certificates_and_the_checkers_verdict(kstage, kind):
+    validate(certificate(kind))
+    validate(json.loads(kstage("check", "-", "--json", stdin=json.dumps(certificate(kind))).out))
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_runs_of_every_policy(kstage, policy):
+    run = json.loads(kstage("solve", SHOPS, "--policy", policy, "--json").out)
+    validate(run)
+    validator("allocation").validate(run["allocation"])
+
+
+@settings(max_examples=200)
+@given(st.sampled_from(["matching run", "configuration run"]), st.data())
+def test_the_instance_schema_and_the_reader_agree(kind, data):
+    document = data.draw(damaged_document(certificate(kind)["instance"]))
+    try:
+        exact.Instance.from_dict(document)
+        refusal = ""
+    except exact.InputError as error:
+        refusal = str(error)
+    if not re.search("is repeated|unknown offline id|past the limit|type float|'(nan|inf)'", refusal):
+        assert validator("instance").is_valid(document) == (not refusal)
+
+
+@pytest.mark.parametrize(
+    ("kind", "change", "reason"),
+    [
+        ("matching run", {"value": 3}, "3 is not of type 'string'"),
+        ("matching run", {"ratio": "1/0"}, "'1/0' does not match"),
+        ("matching run", {"proved": True}, "'proved' was unexpected"),
+        ("baseline run", {"guarantee": "3/4"}, "'guarantee' should not be valid"),
+        ("baseline run", {"policy": "regularized"}, "is a required property"),
+        ("infeasible lp", {"status": "unbounded"}, "is a required property"),
+        ("optimal lp", {"ray": {}}, "has too many properties"),
+    ],
+)
+def test_what_a_schema_refuses(kind, change, reason):
+    with pytest.raises(ValidationError, match=reason):
+        validator(kind.split()[-1]).validate(certificate(kind) | change)
