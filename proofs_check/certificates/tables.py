@@ -1,0 +1,129 @@
+"""A `kstage.table/1` document: for each K, a ratio that the algorithm reaches and one that none passes.
+
+The lower bound is 1 − max (1 − y)·f_1(y), with f_1 from the paper's recursion. The upper bound is the optimum of
+its factor-revealing LP over the hard instance's size. Neither is taken from the closed form.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from proofs_check.certificates.reading import (
+    MAX_DIGITS,
+    MAX_STAGES,
+    Rejected,
+    Unreadable,
+    array,
+    common_denominator,
+    number,
+    record,
+    same,
+    show,
+    whole,
+)
+
+MAX_SQUARES = 400_000_000
+"""A row costs about K², so this limits the sum of K² over a table. The rows 1..1000 fit."""
+
+
+class Power(NamedTuple):
+    """The polynomial scale·(constant + slope·x)^degree."""
+
+    degree: int
+    scale: Fraction
+    constant: Fraction
+    slope: Fraction
+
+
+def follow_recursion(maximisers: Sequence[Fraction], place: str) -> list[Power]:
+    """f_(K−1), f_(K−2), …, if each step's maximum over 0 ≤ y ≤ 1 − x is at y = t·(1 − x) for the t given."""
+    # The indicator f_K is 0 unless y = 1 − x, and there 1 − y is x.
+    same(f"{place}: the maximiser of step 1", maximisers[0], Fraction(1))
+    chain = [Power(1, Fraction(1), Fraction(0), Fraction(1))]
+    for t in maximisers[1:]:
+        # Invariant: c, a > 0 and b ≥ 0. The derivative of (1 − y)·c·(b + a·(x + y))^m in y is then a non-negative
+        # power times m·a·(1 − y) − b − a·(x + y), which falls. So a root of that factor is the global maximum,
+        # and being affine, it has the root t·(1 − x) for every x if it does at x = 0 and at x = 1.
+        m, c, b, a = chain[-1]
+        if not 0 <= t <= 1 or m * a * (1 - t) != b + a * t or m * a != b + a:
+            derived = show((m * a - b) / ((m + 1) * a))
+            raise Rejected(f"{place}: the maximiser of step {m + 1}: claimed {show(t)}, derived {derived}")
+        # At the root, 1 − y is the new base over m·a.
+        chain.append(Power(m + 1, c / (m * a), b + a * t, a * (1 - t)))
+    return chain
+
+
+def hard_sizes(K: int) -> Iterator[tuple[int, int]]:
+    """|U_k| and |V_k| of the hard instance as printed, with N = K^K. Every division is exact."""
+    batch = K**K
+    for _ in range(K - 1):
+        yield batch, K * batch
+        batch = batch // K * (K - 1)
+    yield K * batch, K * batch
+
+
+def lp_optimum(xi: Sequence[Fraction], mu: Fraction, place: str) -> Fraction:
+    """The LP's optimum over KN, if ξ ≥ 0 and μ ≥ 0 reach the same objective. ζ_k is max(0, 1 − μ/|V_k|)."""
+    K, unit, floor = len(xi), common_denominator(xi), mu.numerator // mu.denominator
+    visible_at: Counter[Fraction] = Counter()
+    arrivals, shares = 0, Fraction(0)
+    for k, (load, (batch, visible)) in enumerate(zip(xi, hard_sizes(K), strict=True), 1):
+        share = Fraction(batch, visible)
+        if load > share:
+            raise Rejected(f"{place}: ξ_{k} matches more than batch {k} has; it is {show(load - share)} too high")
+        visible_at[load] += visible
+        if visible > floor:
+            arrivals, shares = arrivals + batch, shares + share
+    whole_loads = {load: load.numerator * (unit // load.denominator) for load in visible_at}
+    if (excess := sum(whole_loads[load] * times for load, times in Counter(xi).items()) - unit) > 0:
+        raise Rejected(f"{place}: the ξ_k add up to {show(Fraction(excess, unit))} more than 1")
+    primal = Fraction(sum(whole_loads[load] * visible for load, visible in visible_at.items()), unit * K ** (K + 1))
+    same(f"{place}: the LP's objective at ξ, against the dual's", primal, (arrivals + mu * (1 - shares)) / K ** (K + 1))
+    return primal
+
+
+def _around_inverse_e(digits: int) -> tuple[Fraction, Fraction]:
+    """Two successive partial sums of Σ (−1)^n/n!, within 10^−digits. The series alternates, so 1/e is between."""
+    n, top, factorial, enough = 0, 1, 1, 10**digits
+    while factorial < enough:
+        n, before = n + 1, top * (n + 1)
+        top, factorial = before + (-1) ** n, factorial * n
+    return Fraction(before, factorial), Fraction(top, factorial)
+
+
+def check_table(document: dict[str, Any]) -> list[str]:
+    record(document, "the table", ("format", "rows", "digits"))
+    digits = whole(document["digits"], "digits", MAX_DIGITS)
+    fields = ("K", "gamma", "decimal", "gain", "lower", "upper", "maximisers", "xi", "mu")
+    rows = [record(row, "a row", fields) for row in array(document["rows"], "rows")]
+    stages = [whole(row["K"], "K", MAX_STAGES) for row in rows]
+    if not rows or len(set(stages)) < len(rows):
+        raise Rejected("rows: a value of K is repeated" if rows else "rows: an empty table establishes nothing")
+    if sum(K * K for K in stages) > MAX_SQUARES:
+        raise Unreadable(f"rows: the sum of K² is past the limit of {MAX_SQUARES:,}")
+    inverse_e = _around_inverse_e(digits + 40)
+    for K, row in zip(stages, rows, strict=True):
+        place = f"K = {K}"
+        claimed = {key: number(row[key], f"{place}: {key}") for key in (*fields[1:6], "mu")}
+        for key in ("maximisers", "xi"):
+            if len(array(row[key], f"{place}: {key}")) != K:
+                raise Rejected(f"{place}: {key}: expected {K} numbers, found {len(row[key])}")
+        # Step K of the recursion, at x = 0, is the largest (1 − y)·f_1(y).
+        last = follow_recursion([number(t, f"{place}: maximisers") for t in row["maximisers"]], place)[-1]
+        lower = 1 - last.scale * last.constant**last.degree
+        upper = lp_optimum([number(load, f"{place}: xi") for load in row["xi"]], claimed["mu"], place)
+        for key, derived in (("lower", lower), ("upper", upper), ("gamma", lower), ("gamma", upper)):
+            same(f"{place}: {key}", claimed[key], derived)
+        same(f"{place}: decimal", claimed["decimal"], round(lower, digits))
+        for bound in inverse_e:
+            same(f"{place}: gain", claimed["gain"], round(lower - 1 + bound, digits))
+    scope = (
+        f"For K = {stages[0]}" if len(rows) == 1 else f"In all {len(rows)} rows (K = {min(stages)} to {max(stages)})"
+    )
+    return [
+        f"{scope}, each step of the recursion is a global maximum, and the lower bound follows from it.",
+        "The upper bound is the optimum of the factor-revealing LP: a primal and a dual solution both reach it.",
+        f"Both bounds equal gamma, and the decimal and the gain over 1 − 1/e are rounded correctly to {digits} places.",
+        "That these bound the competitive ratio is the paper's argument, and is not derived here.",
+    ]

@@ -1,0 +1,1 @@
+"""Decides the paper's claims for a given K and on given runs, in exact fractions."""
