@@ -1,0 +1,154 @@
+"""The instances that `conform` and `vectors` use, simplest first. All their numbers are finite decimals."""
+
+import random
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from exact.model import examples
+from exact.model.allocation import Allocation
+from exact.model.instance import Arrival, Choice, Instance, Model, Offer, Vertex, edge_choices
+from exact.model.state import State
+from exact.oracle.corners import ONE_EDGE, configuration_corners, hard_corners, matching_corners
+from exact.policies.regularized import regularized
+from exact.stages.result import Stage
+
+Pick = Callable[[Sequence[Any]], Any]
+Numbers = tuple[Fraction, ...]
+
+RANDOM_CASES, HARD_CASES = 20, 8
+
+
+def _numbers(text: str) -> Numbers:
+    return tuple(map(Fraction, text.split()))
+
+
+# These are exact in binary too. The first of each is what Hypothesis shrinks to.
+PRICES = _numbers("1 2 3 4 5 1.5 2.5 0.5 1.25 3.75")
+TIED_PRICES = _numbers("1 1 1 2")
+SIZES = _numbers("1 1 1 2 0.5 1.5 3 0.75")
+NEAR_TIES = _numbers("1 1.000000001 1.000000000000001 1.00000000000000000001 0.99999")
+WIDE_SCALES = _numbers("1 3 1e-6 1e6 1e-12 1e12")
+
+
+@dataclass(frozen=True)
+class Case:
+    """If `adaptive`, the later batches of `instance` are chosen anew after each answer, by `retarget`."""
+
+    group: str
+    name: str
+    instance: Instance
+    adaptive: bool = False
+
+
+def cases(model: Model, seed: int, hard: bool = False) -> Iterator[Case]:
+    def cast(instance: Instance) -> Instance:
+        return instance if model == "matching" else instance.as_configuration()
+
+    def drawn(name: str, prices: Numbers, sizes: Numbers) -> Instance:
+        # Of the generator's methods only `random` is the same in every Python.
+        rng = random.Random(f"{seed} {model} {name}")
+        return draw_instance(model, lambda items: items[int(rng.random() * len(items))], prices, sizes, least=1)
+
+    yield Case("corners", "one-edge", cast(ONE_EDGE))
+    yield Case("paper", "unweighted", cast(examples.unweighted()))
+    yield Case("paper", "weighted", cast(examples.weighted()))
+    yield Case("paper", "upper-bound-3", cast(examples.hard(3)))
+    yield from (Case("corners", name, cast(instance)) for name, instance in matching_corners())
+    if model == "configuration":
+        yield from (Case("corners", name, instance) for name, instance in configuration_corners())
+    for K in (2, 3, 4):
+        yield Case("adversary", f"adversary-{K}", cast(_nested(K)), adaptive=True)
+    for n in range(1, RANDOM_CASES + 1):
+        yield Case("random", f"random-{n}", forgiving(drawn(f"random-{n}", PRICES if n % 4 else TIED_PRICES, SIZES)))
+    larger = examples.graph(seed, 4, 40, 3) if model == "matching" else examples.auction(seed, 3, 24, 6)
+    yield Case("random", "random-large", forgiving(larger))
+    if hard:
+        yield from (Case("hard", name, cast(instance)) for name, instance in hard_corners())
+        for n in range(1, HARD_CASES + 1):
+            for name, pool in ((f"near-ties-{n}", NEAR_TIES), (f"wide-scales-{n}", WIDE_SCALES)):
+                yield Case("hard", name, drawn(name, pool, SIZES if n % 2 else pool))
+
+
+def draw_instance(model: Model, pick: Pick, prices: Numbers, sizes: Numbers, least: int) -> Instance:
+    """A small instance in which `pick` makes every choice. With a `least` of 0, batches and choices may be empty."""
+
+    def some(most: int, fewest: int) -> list[int]:
+        left = list(range(len(offline)))
+        return [left.pop(pick(range(len(left)))) for _ in range(pick(range(fewest, min(most, len(left)) + 1)))]
+
+    def choices() -> tuple[Choice, ...]:
+        if model == "matching":
+            return tuple(edge_choices(offline)[j] for j in some(4, least))
+        return tuple(
+            Choice(f"c{c + 1}", tuple(Offer(j, pick(prices), pick(sizes)) for j in some(2, 1)))
+            for c in range(pick(range(least, 4)))
+        )
+
+    offline = tuple(
+        Vertex(f"v{j + 1}", pick(prices) if model == "matching" else Fraction(1), pick(sizes) * pick((1, 2, 4)))
+        for j in range(pick(range(1 + least, 7)))
+    )
+    stages = tuple(
+        tuple(Arrival(f"u{k}-{i + 1}", choices(), pick(sizes)) for i in range(pick(range(least, 4))))
+        for k in range(1, pick(range(1 + least, 5)) + 1)
+    )
+    return Instance(model, offline, stages)
+
+
+def forgiving(instance: Instance) -> Instance:
+    """The instance without those offers of its last batch on which a sound solver can be misled by its own state.
+
+    The objective is flat at a full vertex, so a solver that is accurate to 1e-8 may keep 1e-4 too little in the
+    paper's x and y. If it carries those on, it sees room that its z does not leave. A regularized stage then loses
+    only the square of that, but the last stage loses all that it sends there, unless it displaces more anyway.
+    """
+    if instance.model == "matching":
+        return instance
+    K, state, last = instance.K, State.empty(instance.offline), instance.stages[-1]
+    for k, batch in enumerate(instance.stages[:-1], 1):
+        state = regularized(Stage(k, K, instance.model, batch, state, {}), 20).after
+    margin = Fraction(1, 20)
+    full = {j for j, held in enumerate(state.held) if held and state.load(j) > 1 - margin}
+    while full:
+        stage = regularized(Stage(K, K, instance.model, last, state, {}), 20)
+        # Loads at the dearer prices rise by what is displaced.
+        risky = {
+            j
+            for j in full
+            if all(stage.after.load(j, p) < state.load(j, p) + 2 * margin for p, _ in stage.after.held[j])
+        }
+        if not risky:
+            break
+        full -= risky
+        last = tuple(
+            replace(i, choices=tuple(c for c in i.choices if not any(o.vertex in risky for o in c.offers)))
+            for i in last
+        )
+    return replace(instance, stages=(*instance.stages[:-1], last))
+
+
+def _nested(K: int) -> Instance:
+    """The upper bound's instance with its offline vertices one by one, at a small size that keeps the batches whole."""
+    sizes = [size // K ** min(K - 1, 2) for size in examples.hard_batch_sizes(K)]
+    offline = tuple(Vertex(f"v{j + 1}") for j in range(sum(sizes)))
+    edges = tuple(edge_choices(offline))
+    stages = tuple((Arrival(f"u{k + 1}", edges[: sum(sizes[k:])], Fraction(size)),) for k, size in enumerate(sizes))
+    return Instance("matching", offline, stages)
+
+
+def retarget(instance: Instance, answers: Sequence[Allocation]) -> Instance:
+    """The adversary's move: later batches see only the fullest of the vertices that the latest batch saw."""
+    loads: Counter[str] = Counter()
+    for answer in answers:
+        for amounts in answer.values():
+            loads.update(amounts)
+    k = len(answers)
+    fullest = sorted(instance.stages[k - 1][0].choices, key=lambda choice: -loads[choice.id])
+    later = (
+        (replace(i, choices=tuple(sorted(fullest[: len(i.choices)], key=lambda choice: choice.offers[0].vertex))),)
+        for (i,) in instance.stages[k:]
+    )
+    return replace(instance, stages=(*instance.stages[:k], *later))

@@ -1,0 +1,92 @@
+"""Designed instances. Each isolates one part of the algorithm, so that a mistake in it fails whatever the seed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from exact.model.instance import Instance
+
+
+def matching(offline: dict[str, tuple[Any, Any]], *stages: list[tuple[Any, str]]) -> Instance:
+    """Each vertex, named by a letter, has a weight and a capacity; each arrival a count and its neighbours' letters."""
+    vertices = [{"id": j, "weight": weight, "capacity": capacity} for j, (weight, capacity) in offline.items()]
+    batches = [[{"count": count, "neighbors": list(letters)} for count, letters in batch] for batch in stages]
+    return _numbered("matching", vertices, batches)
+
+
+def auction(capacities: dict[str, Any], *stages: list[tuple[Any, ...]]) -> Instance:
+    """Each arrival has a count and then its configurations, each from a vertex to a price and an amount."""
+
+    def configuration(c: int, offers: dict[str, tuple[Any, Any]]) -> dict[str, Any]:
+        return {"id": f"c{c}", "offers": [{"to": j, "price": p, "amount": a} for j, (p, a) in offers.items()]}
+
+    batches = [
+        [{"count": count, "configurations": [configuration(*c) for c in enumerate(rest, 1)]} for count, *rest in batch]
+        for batch in stages
+    ]
+    return _numbered("configuration", [{"id": j, "capacity": n} for j, n in capacities.items()], batches)
+
+
+def _numbered(model: str, offline: list[dict[str, Any]], stages: list[list[dict[str, Any]]]) -> Instance:
+    for i, arrival in enumerate((arrival for batch in stages for arrival in batch), 1):
+        arrival["id"] = f"u{i}"
+    return Instance.from_dict({"model": model, "offline": offline, "stages": stages})
+
+
+UNIT = (1, 1)
+ONE_EDGE = matching({"a": UNIT}, [(1, "a")])
+
+
+def matching_corners() -> Iterator[tuple[str, Instance]]:
+    """These serve the configuration model too."""
+    # The last stage is an LP: it fills the heavier vertex to the brim, and does not choose arrival by arrival.
+    yield "last-stage", matching({"a": (3, 1), "b": (2, 1)}, [(1, "ab")])
+    yield "brim", matching({"a": (2, 1), "b": (1, 2)}, [(2, "ab")])
+    yield "augmenting-path", matching({"a": (3, 1), "b": (2, 1), "c": UNIT}, [(1, "ab"), (1, "bc"), (1, "a")])
+    yield "hedging", matching({"a": (3, 1), "b": (2, 1)}, [(1, "ab")], [(0.5, "ab")])
+    # With unequal weights and half-full vertices, every regularizer gives loads of its own, in every stage.
+    for K in (3, 4, 6):
+        pairs = ("ab", "cd", "ef", "gh", "ij", "kl")[:K]
+        offline = {j: (weight, 1) for pair in pairs for j, weight in zip(pair, (2, 1), strict=True)}
+        yield f"degrees-{K}", matching(offline, *([(1, pair)] for pair in pairs))
+    yield "earlier-loads", matching({"a": UNIT, "b": UNIT}, [(0.5, "a")], [(0.75, "ab")], [(0.25, "a")])
+    yield "capacities", matching({"a": (1, 4), "b": UNIT, "c": (1.5, 0.5)}, [(2, "abc")], [(1, "bc")], [(1, "a")])
+    yield "counts", matching({"a": (2, 3), "b": (1, 3)}, [(2.5, "ab"), (0.25, "b")], [(3, "a")])
+    yield "oversupply", matching({"a": (2, 1), "b": UNIT}, [(2, "ab"), (1, "a")], [(1, "ab")], [(1, "b")])
+    yield "exact-fill", matching({"a": (2, 1), "b": UNIT}, [(1, "a"), (0.5, "b")], [(0.25, "ab")], [(1, "b")])
+    yield "ties", matching(dict.fromkeys("abc", UNIT), [(1, "abc"), (1, "cba")], [(0.5, "abc")])
+    yield "many-stages", matching({"a": (3, 2), "b": (2, 1), "c": (1.5, 2)}, *[[(0.25, "abc")]] * 10)
+    yield "empty-batches", matching({"a": (2, 1), "b": UNIT}, [], [(1, "ab")], [], [])
+    yield "isolated", matching({"a": UNIT, "b": (2, 1)}, [(1, ""), (0.5, "a")], [(1, "")], [(1, "a"), (1, "")])
+    yield "zero-weight", matching({"a": (0, 1), "b": UNIT}, [(0.5, "ab"), (0.5, "a")], [(1, "ab")])
+    yield "zero-capacity", matching({"a": (3, 0), "b": UNIT}, [(0.5, "ab"), (1, "a")], [(1, "ab")])
+    yield "zero-count", matching({"a": UNIT, "b": (2, 1)}, [(0, "ab"), (0.5, "a")], [(0, "b"), (1, "a")])
+    yield "zero-optimum", matching({"a": (0, 1)}, [(1, "a")], [(1, "a")])
+
+
+def configuration_corners() -> Iterator[tuple[str, Instance]]:
+    cheap, dear, other = {"a": (1, 1)}, {"a": (4, 1)}, {"b": (1, 1)}
+    both = {"a": 1, "b": 1}
+    yield "last-disposal", auction(both, [(1, cheap)], [(0.5, dear, other)])
+    yield "early-disposal", auction(both, [(1, cheap)], [(0.75, dear, other)], [(1, other)])
+    # Displacing a price of 1 with 2 earns only 1, which is less than the other vertex pays.
+    yield "net-of-disposal", auction(both, [(1, cheap)], [(0.75, {"a": (2, 1)}, {"b": (1.5, 1)})], [(0.5, other)])
+    yield "cheapest-first", auction(both, [(0.5, dear), (0.5, cheap)], [(1, {"a": (3, 1)}, other)])
+    yield "price-levels", auction(both, [(0.5, cheap), (0.25, dear)], [(1, {"a": (2.5, 1)}, other)], [], [(1, other)])
+    yield "one-vertex-two-prices", auction({"a": 2}, [(1, {"a": (3, 0.5)}, {"a": (2, 1.5)})], [(0.25, dear)])
+    yield "bundles", auction(both, [(1, {"a": (3, 1)}, {"a": (2, 0.5), "b": (2, 0.75)})], [(0.25, other)], [])
+    bids = ({"a": (1, 2)}, {"b": (1, 1.5)})
+    yield "budgets", auction({"a": 5, "b": 3}, [(1, *bids)], [(1, *bids)], [(2, *bids)])
+    yield "zero-offers", auction(both, [(0.5, {"a": (0, 1)}, {"a": (2, 0)}, {}, other)], [(1, {}, cheap)])
+
+
+def hard_corners() -> Iterator[tuple[str, Instance]]:
+    for name, heavier in (("1e-9", "1.000000001"), ("1e-20", "1.00000000000000000001")):
+        offline = {"a": UNIT, "b": (heavier, 1), "c": UNIT}
+        yield f"near-tie-{name}", matching(offline, [(1, "abc")], [(0.5, "ab")], [(0.5, "abc")])
+    for name, scale in (("tiny", "e-30"), ("huge", "e30")):
+        weights = {"a": (f"3{scale}", 1), "b": (f"2{scale}", 1)}
+        yield f"{name}-weights", matching(weights, [(1, "ab")], [(0.5, "ab")], [(1, "b")])
+        sizes = {"a": (3, f"1{scale}"), "b": (2, f"2{scale}")}
+        yield f"{name}-sizes", matching(sizes, [(f"1{scale}", "ab")], [(f"1{scale}", "ab")], [(f"2{scale}", "b")])
+    wide = {"a": ("1e6", "1e-6"), "b": ("1e-6", "1e6"), "c": UNIT}
+    yield "wide-scales", matching(wide, [("1e-6", "ac"), ("5e5", "b")], [(1, "abc")], [("1e6", "bc")])

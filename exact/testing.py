@@ -1,0 +1,91 @@
+"""For your own pytest suite: Hypothesis strategies for both models, and one assertion.
+
+The strategies need Hypothesis, which comes with the extra `testing`. The assertion does not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from exact.errors import Undecided
+from exact.model.instance import Instance, Model
+from exact.model.numbers import ZERO
+from exact.oracle.cases import PRICES, SIZES, draw_instance, forgiving
+from exact.oracle.judging import judge
+from exact.oracle.protocol import plain_document
+from exact.oracle.wording import explain
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import DrawFn, SearchStrategy
+
+__all__ = ["assert_correct", "configuration_instances", "matching_instances"]
+
+
+def matching_instances() -> SearchStrategy[dict[str, Any]]:
+    """Small matching instances, as documents with plain numbers and every default written out.
+
+    They have ties, zeros, empty batches and isolated arrivals, but nothing that a sound float solver fails on.
+
+    >>> from hypothesis import find
+    >>> from exact.testing import matching_instances
+    >>> find(matching_instances(), lambda instance: True)["offline"]
+    [{'id': 'v1', 'weight': 1, 'capacity': 1}]
+    """
+    return _instances("matching")
+
+
+def configuration_instances() -> SearchStrategy[dict[str, Any]]:
+    """Small instances of the configuration model, in the same form as `matching_instances`.
+
+    >>> from hypothesis import find
+    >>> from exact.testing import configuration_instances
+    >>> find(configuration_instances(), lambda instance: True)["offline"]
+    [{'id': 'v1', 'capacity': 1}]
+    """
+    return _instances("configuration")
+
+
+def _instances(model: Model) -> SearchStrategy[dict[str, Any]]:
+    try:
+        from hypothesis import strategies
+    except ImportError:
+        raise ImportError("the strategies need Hypothesis: pip install hypothesis") from None
+
+    @strategies.composite
+    def instances(draw: DrawFn) -> dict[str, Any]:
+        def pick(items: Any) -> Any:
+            return items[draw(strategies.integers(0, len(items) - 1))]
+
+        # Half of the instances have nothing empty or zero, or few would have a real choice to make.
+        extra = (ZERO,) if (sparse := pick((True, False))) else ()
+        instance = draw_instance(model, pick, PRICES + extra, SIZES + extra, least=0 if sparse else 1)
+        return plain_document(forgiving(instance))
+
+    return instances()
+
+
+def assert_correct(
+    instance: Instance | Mapping[str, Any],
+    allocation: Mapping[Any, Mapping[Any, Any]],
+    tolerance: float | Fraction | str = 1e-6,
+) -> None:
+    """Raise AssertionError, naming the first bad stage and its vertices, if `exact.judge` fails the allocation.
+
+    `instance` may be a document. A verdict that is undecided raises `exact.Undecided`.
+
+    >>> import exact
+    >>> from exact.testing import assert_correct
+    >>> assert_correct(exact.example("hard", K=2), {"u1": {"v2": 4}})
+    Traceback (most recent call last):
+    AssertionError: Fail: stage 1 is 1 short of its optimum, where 4e-6 is allowed.
+      vertex 'v1' has load 0; ours is 1/2
+      vertex 'v2' has load 1; ours is 1/2
+    """
+    __tracebackhide__ = True
+    judgement = judge(
+        Instance.from_dict(instance) if isinstance(instance, Mapping) else instance, allocation, tolerance
+    )
+    if not judgement.ok:
+        raise (AssertionError if judgement.verdict == "fail" else Undecided)("\n".join(explain(judgement)))
