@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from exact.cli.inputs import Encoding, InstanceFile, Stages, Values, load_instance
+from exact.cli.plotting import Plot
 from exact.cli.terminal import JsonFlag, json_text, progress, say, say_columns, say_json
 from exact.model.numbers import read_digits, show
 
@@ -13,31 +14,46 @@ if TYPE_CHECKING:
     from exact.policies.runs import Run
 
 Digits = Annotated[int, typer.Option(help="Each stage's gap is at most 10^-digits times the value.")]
+POLICY_HELP = (
+    "regularized (the paper's algorithm), batched-greedy or online-greedy; for matching also balance or water-filling."
+)
 
 
 def command(
     file: InstanceFile,
-    policy: Annotated[str, typer.Option(help="The paper's algorithm, or a baseline.")] = "regularized",
+    policy: Annotated[str, typer.Option(help=POLICY_HELP)] = "regularized",
     digits: Digits = 50,
+    integral: Annotated[
+        bool, typer.Option("--integral", help="Round each batch at random as it comes. No guarantee holds.")
+    ] = False,
+    seed: Annotated[int | None, typer.Option(metavar="S", help="The seed of --integral; by default 0.")] = None,
     certificate: Annotated[str | None, typer.Option(metavar="OUT", help="Save the run's certificate.")] = None,
     csv: Annotated[str | None, typer.Option(metavar="OUT", help="Save the allocation as CSV.")] = None,
+    plot: Plot = None,
     stages: Stages = None,
     values: Values = None,
     encoding: Encoding = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run the algorithm and the offline benchmark, and certify both."""
+    """Run the algorithm and the offline benchmark, and certify both.
+
+    --plot draws the loads of the offline vertices, stage by stage.
+    """
     from exact.formats.allocations import allocation_csv
     from exact.formats.files import check_output, write_whole
+    from exact.formats.plots import check_plot, plot_loads
+    from exact.policies.rounding import read_seed
     from exact.policies.runs import solve
 
     read_digits(digits)
+    read_seed(integral, seed)
     outputs = [path for path in (certificate, csv) if path is not None]
     for n, path in enumerate(outputs):
         check_output(path, [file, *outputs[:n]])
+    check_plot(plot, [file, *outputs])
     instance = load_instance(file, stages, values, encoding)
     with progress() as report:
-        run = solve(instance, policy, digits, progress=report)
+        run = solve(instance, policy, digits, integral=integral, seed=seed, progress=report)
     if certificate is not None:
         write_whole(certificate, json_text(run.to_dict()), [file])
     if csv is not None:
@@ -46,11 +62,14 @@ def command(
         say_json(run.to_dict())
     elif "-" not in outputs:
         _print_run(run)
+    if plot is not None:
+        plot_loads(plot, [stage.after for stage in run.stages])
 
 
 def _print_run(run: "Run") -> None:
     instance = run.instance
-    say(f"Policy {run.policy}, {instance.model} model, {len(instance.offline)} offline vertices, K = {instance.K}", "")
+    name = run.policy if run.seed is None else f"{run.policy}, rounded with seed {run.seed}"
+    say(f"Policy {name}, {instance.model} model, {len(instance.offline)} offline vertices, K = {instance.K}", "")
     rows = [
         [str(stage.k), str(len(stage.batch)), show(stage.value), "-" if stage.gap is None else _bound(stage.gap)]
         for stage in run.stages

@@ -9,6 +9,7 @@ from exact.model.documents import BatchReader, read_model, read_offline
 from exact.model.numbers import read_digits, read_stages
 from exact.model.state import State
 from exact.policies.registry import find_policy
+from exact.policies.rounding import Rounding, read_seed
 from exact.stages.certify import certify_stage, replay_stage
 from exact.stages.result import Stage
 
@@ -16,7 +17,7 @@ from exact.stages.result import Stage
 class Allocator:
     """Allocates K batches for good, each before it sees the next. The results are those of `exact.solve`.
 
-    `offline` and each batch are lists of objects, as in an instance document.
+    `offline` and each batch are lists of objects, as in an instance document. The options are `exact.solve`'s.
 
     >>> import exact
     >>> allocator = exact.Allocator("matching", [{"id": "a"}, {"id": "b"}], K=2)
@@ -27,11 +28,21 @@ class Allocator:
     """
 
     def __init__(
-        self, model: str, offline: Sequence[Mapping[str, Any]], K: int, policy: str = "regularized", digits: int = 50
+        self,
+        model: str,
+        offline: Sequence[Mapping[str, Any]],
+        K: int,
+        policy: str = "regularized",
+        digits: int = 50,
+        *,
+        integral: bool = False,
+        seed: int | None = None,
     ) -> None:
         self._model = read_model(model)
         self._K, self._digits = read_stages(K), read_digits(digits)
         self._decide = find_policy(policy, self._model)
+        if (seed := read_seed(integral, seed)) is not None:
+            self._decide = Rounding(self._decide, seed)
         self._state = State.empty(read_offline(offline, self._model))
         self._reader = BatchReader(self._model, self._state.offline)
         self._stages: list[Stage] = []

@@ -1,18 +1,21 @@
 """A policy run over a whole instance, and its certificate."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from exact.errors import Undecided
 from exact.model.allocation import Allocation, write_allocation
+from exact.model.collector import collector_paused
 from exact.model.instance import Instance, require_instance
 from exact.model.numbers import ONE, ZERO, read_digits, write
 from exact.model.progress import Progress, silent
 from exact.model.state import State
 from exact.policies.benchmark import Offline, unchecked_offline
 from exact.policies.registry import find_policy
+from exact.policies.rounding import Rounding, read_seed
 from exact.regularizers import gamma
 from exact.stages.result import Stage
 from proofs_check import check
@@ -20,13 +23,17 @@ from proofs_check import check
 
 @dataclass(frozen=True)
 class Run:
-    """A run that the checker has accepted. `stages` has one `Stage` for each batch."""
+    """A run that the checker has accepted. `stages` has one `Stage` for each batch.
+
+    `seed` is that of an integral run, and None for a fractional one.
+    """
 
     instance: Instance
     policy: str
     digits: int
     stages: tuple[Stage, ...] = field(repr=False)
     offline: Offline = field(repr=False)
+    seed: int | None = None
 
     @property
     def value(self) -> Fraction:
@@ -45,7 +52,7 @@ class Run:
 
     @property
     def guarantee(self) -> Fraction | None:
-        """Γ(K) for the paper's algorithm, and None for a baseline."""
+        """Γ(K) for the paper's algorithm, and None for a baseline or an integral run."""
         return None if self.stages[-1].gap is None else gamma(self.instance.K)
 
     @cached_property
@@ -55,7 +62,7 @@ class Run:
 
     def to_dict(self) -> dict[str, Any]:
         """The `kstage.run/1` certificate."""
-        document = {
+        document: dict[str, Any] = {
             "format": "kstage.run/1",
             "policy": self.policy,
             "instance": self.instance.to_dict(),
@@ -65,7 +72,7 @@ class Run:
             "ratio": write(self.ratio),
         }
         if (guarantee := self.guarantee) is None:
-            return document
+            return document if self.seed is None else document | {"integral": True}
         return document | {
             "digits": self.digits,
             "gaps": [write(stage.gap or ZERO) for stage in self.stages],
@@ -74,17 +81,52 @@ class Run:
         }
 
 
-def solve(instance: Instance, policy: str = "regularized", digits: int = 50, *, progress: Progress = silent) -> Run:
+def solve(
+    instance: Instance,
+    policy: str = "regularized",
+    digits: int = 50,
+    *,
+    integral: bool = False,
+    seed: int | None = None,
+    progress: Progress = silent,
+) -> Run:
     """Run a policy and the offline benchmark, and have the checker accept both.
 
     For the paper's algorithm, each stage's gap is at most 10^−digits times the value after that stage.
-    Raises InputError, or Undecided if that precision is out of reach.
+    With `integral`, each batch is rounded at random as it comes, from `seed` (by default 0), and no guarantee holds.
+    Raises InputError, or Undecided if the precision is out of reach.
 
     >>> import exact
     >>> exact.solve(exact.example("hard", K=3)).ratio
     Fraction(19, 27)
+    >>> exact.solve(exact.example("unweighted"), "balance").ratio
+    Fraction(17, 24)
+    >>> exact.solve(exact.example("weighted"), integral=True, seed=1).guarantee is None
+    True
     """
-    decide, digits = find_policy(policy, require_instance(instance).model), read_digits(digits)
+    return _solve(require_instance(instance), policy, read_digits(digits), read_seed(integral, seed), None, progress)
+
+
+def solve_each(instance: Instance, policies: Iterable[str], digits: int, progress: Progress = silent) -> list[Run]:
+    """A run of each policy. The offline optimum is found once."""
+    runs: list[Run] = []
+    for policy in policies:
+        best = runs[0].offline if runs else None
+        runs.append(_solve(instance, policy, digits, None, best, partial(_prefixed, progress, policy)))
+    return runs
+
+
+def _prefixed(progress: Progress, policy: str, line: str) -> None:
+    progress(f"{policy}: {line}")
+
+
+@collector_paused()
+def _solve(
+    instance: Instance, policy: str, digits: int, seed: int | None, best: Offline | None, progress: Progress
+) -> Run:
+    decide = find_policy(policy, instance.model)
+    if seed is not None:
+        decide = Rounding(decide, seed)
     state, stages = State.empty(instance.offline), []
     for k, batch in enumerate(instance.stages, 1):
         progress(f"stage {k} of {instance.K}")
@@ -94,7 +136,7 @@ def solve(instance: Instance, policy: str = "regularized", digits: int = 50, *, 
             raise Undecided(f"stage {k}: {error}") from None
         state = stages[-1].after
     progress("offline optimum")
-    run = Run(instance, policy, digits, tuple(stages), unchecked_offline(instance))
+    run = Run(instance, policy, digits, tuple(stages), best or unchecked_offline(instance), seed)
     progress("checking the certificate")
     check(run.to_dict())
     return run

@@ -1,0 +1,97 @@
+"""`kstage experiment`."""
+
+import hashlib
+import os
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from exact.cli.plotting import Plot
+from exact.cli.solve import Digits
+from exact.cli.table import read_range
+from exact.cli.terminal import JsonFlag, note, progress, say, say_columns, say_json
+from exact.errors import InputError
+
+if TYPE_CHECKING:
+    from exact.experiments.summary import Study
+
+INTERRUPTED = 130
+
+
+def command(
+    stages: Annotated[str, typer.Option(metavar="RANGE", help="The values of K, such as 2,5 or 1..10.")] = "2,5",
+    runs: Annotated[int, typer.Option(metavar="N", help="Auctions for each scenario.")] = 100,
+    seed: Annotated[int, typer.Option(metavar="S", help="Decides the auctions.")] = 0,
+    users: Annotated[int, typer.Option(metavar="N", help="Arrivals in each auction.")] = 100,
+    advertisers: Annotated[int, typer.Option(metavar="N", help="Each has the capacity users/advertisers.")] = 20,
+    digits: Digits = 50,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes, by default one a core. Results do not depend on it.")
+    ] = None,
+    checkpoint: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Keep finished runs here, and go on from those already here.")
+    ] = None,
+    plot: Plot = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Repeat the paper's numerical study with certified solves.
+
+    After an interruption, the same command goes on where it stopped: without --checkpoint, finished runs are kept in a
+    file in the current folder until the study ends. --plot draws box plots, or for more than two K the means against K.
+    """
+    # The problems are small, so more threads would only take time from other jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from exact.cli.workers import read_jobs, workers
+    from exact.experiments.study import experiment
+    from exact.formats.plots import check_plot, plot_boxes, plot_sweep
+
+    counts, jobs = read_range(stages), read_jobs(jobs)
+    if checkpoint in ("", "-"):
+        raise InputError(f"--checkpoint: expected the name of a file, found {checkpoint!r}")
+    check_plot(plot, [checkpoint] if checkpoint else [])
+    path = checkpoint or _own_checkpoint(counts, runs, seed, users, advertisers, digits)
+    if path and not checkpoint and os.path.exists(path):
+        note(f"note: going on from the runs saved in {path}")
+    try:
+        with workers(jobs) as pool, progress() as report:
+            sizes = {"runs": runs, "seed": seed, "users": users, "advertisers": advertisers, "digits": digits}
+            study = experiment(counts, **sizes, executor=pool, checkpoint=path, progress=report)
+    except KeyboardInterrupt:
+        note(f"interrupted: finished runs are in {path}; repeat the command to go on" if path else "interrupted")
+        raise typer.Exit(INTERRUPTED) from None
+    if as_json:
+        say_json(study.to_dict())
+    else:
+        _print_study(study)
+    if plot is not None:
+        (plot_boxes if len(counts) <= 2 else plot_sweep)(plot, study.rows)
+    if path and not checkpoint:
+        with suppress(OSError):
+            os.remove(path)
+
+
+def _own_checkpoint(*options: object) -> str | None:
+    """Each study has a name of its own, so that one which ends does not remove another's runs."""
+    if not os.access(os.curdir, os.W_OK):
+        note("note: this folder is read-only, so finished runs are not saved; --checkpoint FILE saves them elsewhere")
+        return None
+    return f"kstage-experiment-{hashlib.sha256(repr(options).encode()).hexdigest()[:8]}.jsonl"
+
+
+def _print_study(study: "Study") -> None:
+    from exact.experiments.summary import decimal
+
+    design, lines = study.design, []
+    sizes = f"runs {study.runs}, users {design.users}, advertisers {design.advertisers}, seed {design.seed}"
+    say(f"Revenue over the offline optimum ({sizes})", "")
+    for row in study.rows:
+        error = "-" if row.standard_error is None else decimal(row.standard_error, 4)
+        lines.append([row.scenario, str(row.K), row.policy, decimal(row.mean, 4), error, "-", "-"])
+        if row.paper is not None:
+            difference = decimal(row.mean - row.paper, 4)
+            lines[-1][-2:] = decimal(row.paper, 3), difference if difference.startswith("-") else f"+{difference}"
+    width = 7 if any(row.paper for row in study.rows) else 5
+    header = ["scenario", "K", "policy", "mean", "std. error", "paper", "difference"]
+    say_columns(header[:width], (line[:width] for line in lines))
+    say("", "The independent checker has accepted every run. The means are those of a sample.")

@@ -1,0 +1,1 @@
+"""The numerical study of the paper's appendix, with certified solves."""

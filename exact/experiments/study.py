@@ -1,0 +1,117 @@
+"""The whole study: which trials there are, who solves them, and what is kept on the way."""
+
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import closing
+from functools import partial
+from itertools import islice, product
+from typing import Any
+
+from exact.errors import InputError
+from exact.experiments.checkpoint import open_checkpoint, save_trial
+from exact.experiments.summary import Row, Study, paper_mean
+from exact.experiments.trials import (
+    POLICIES,
+    SCENARIOS,
+    SEEDS,
+    Design,
+    Evidence,
+    Trial,
+    recheck_trial,
+    solve_trial,
+    trial_ratios,
+)
+from exact.model.examples import MAX_SIZE
+from exact.model.numbers import describe, read_digits, read_stages, read_whole
+from exact.model.progress import Progress, silent
+
+MAX_RUNS = 10_000
+MAX_PENDING = 1_000
+
+Task = tuple[Trial, Callable[[], Evidence]]
+
+
+def experiment(
+    stages: int | Iterable[int] = (2, 5),
+    *,
+    runs: int = 100,
+    seed: int = 0,
+    users: int = 100,
+    advertisers: int = 20,
+    digits: int = 50,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress = silent,
+) -> Study:
+    """The paper's numerical study: three policies on seeded auctions of both scenarios, every run certified.
+
+    The result does not depend on `executor`, which is left running. Finished runs are added to the file `checkpoint`,
+    and those found there are checked again instead of being solved.
+
+    >>> import exact
+    >>> study = exact.experiment(1, runs=2, users=10, advertisers=4)
+    >>> [(row.policy, row.mean) for row in study.rows[1:3]]
+    [('batched-greedy', Fraction(1, 1)), ('regularized', Fraction(1, 1))]
+    """
+    design = Design(
+        read_whole(seed, "seed", 0, SEEDS - 1),
+        read_whole(users, "users", 1, MAX_SIZE),
+        read_whole(advertisers, "advertisers", 3, MAX_SIZE),
+        read_digits(digits),
+    )
+    counts, runs = _read_stage_counts(stages), read_whole(runs, "runs", 1, MAX_RUNS)
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError(f"executor: expected a concurrent.futures.Executor, found {describe(executor)}")
+    if not isinstance(checkpoint, str | os.PathLike | None):
+        raise InputError(f"checkpoint: expected the path of a file, found {describe(checkpoint)}")
+    path = None if checkpoint is None else os.fsdecode(checkpoint)
+    saved = {} if path is None else open_checkpoint(path, design)
+
+    def task(trial: Trial) -> Task:
+        if trial in saved:
+            return trial, partial(recheck_trial, design, trial, saved[trial], str(path))
+        return trial, partial(solve_trial, design, trial)
+
+    trials = (Trial(scenario, K, run) for run in range(1, runs + 1) for scenario, K in product(SCENARIOS, counts))
+    ratios, total = {}, runs * len(SCENARIOS) * len(counts)
+    progress(f"0 of {total} auctions done")
+    with closing(_results(map(task, trials), executor)) as results:
+        for trial, evidence in results:
+            if path is not None and trial not in saved:
+                save_trial(path, trial, evidence)
+            ratios[trial] = trial_ratios(evidence)
+            progress(f"{len(ratios)} of {total} auctions done")
+    rows = []
+    for scenario, K, policy in product(SCENARIOS, counts, POLICIES):
+        found = tuple(ratios[Trial(scenario, K, run)][policy] for run in range(1, runs + 1))
+        rows.append(Row(scenario, K, policy, found, paper_mean(design, scenario, K, policy)))
+    return Study(design, runs, tuple(rows))
+
+
+def _read_stage_counts(stages: Any) -> list[int]:
+    several = isinstance(stages, Iterable) and not isinstance(stages, str | bytes)
+    if not (counts := list(dict.fromkeys(read_stages(K, "stages") for K in (stages if several else [stages])))):
+        raise InputError("stages: expected at least one number of stages")
+    return counts
+
+
+def _results(tasks: Iterator[Task], executor: Executor | None) -> Generator[tuple[Trial, Evidence], None, None]:
+    """Each result as soon as it is ready. What has not started is withdrawn when the caller stops listening."""
+    if executor is None:
+        yield from ((trial, work()) for trial, work in tasks)
+        return
+    pending: dict[Future[Evidence], Trial] = {}
+    try:
+        while True:
+            for trial, work in islice(tasks, MAX_PENDING - len(pending)):
+                pending[executor.submit(work)] = trial
+            if not pending:
+                return
+            done = wait(pending, return_when=FIRST_COMPLETED).done
+            # A failure comes last, so that what finished beside it is saved.
+            for future in sorted(done, key=lambda future: future.exception() is not None):
+                yield pending.pop(future), future.result()
+    finally:
+        for future in pending:
+            future.cancel()
