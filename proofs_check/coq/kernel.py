@@ -11,11 +11,16 @@ SOURCES = Path(__file__).parent
 CLEAN = "Closed under the global context"
 
 THEOREMS = {
-    "recursion": "for every K and rational x, y: f_k(x) is the maximum of (1 − y)·f_(k+1)(x + y), at y = (1 − x)/(K − k)",
+    "recursion": "for every K, over the rationals: f_k(x) is the maximum of (1 − y)·f_(k+1)(x + y) on [0, 1 − x]",
+    "ratio_from_recursion": "for every K, over the rationals: the maximum of (1 − y)·f_1(y) on [0, 1] is 1 − Γ(K)",
+    "antiderivative": "for every K and k < K, over the rationals: F_k is the integral of f_k, and is (weakly) convex",
     "polynomial_lemma": "for every K and k < K: the polynomial inequality, at every rational point of its domain",
     "guarantee": "for every rational configuration instance and feasible run: Γ(K)·offline value ≤ value + Σ gaps",
-    "gap_bound": "no other feasible allocation of a batch improves the stage's objective, in z, by more than its gap",
-    "factor_revealing_lp": "for every K: the factor-revealing LP's optimum over the rationals is Γ(K)·KN",
+    "gap_bound": "no other feasible rational z for a batch improves the stage's objective by more than the stage's gap",
+    "value_is_revenue": "a run's value is the most that the paper's offline LP pays for the run's z",
+    "matching_guarantee": "for every rational matching instance and feasible run: Γ(K)·offline value ≤ value + Σ gaps",
+    "factor_revealing_lp": "for every K, over the rationals: the factor-revealing LP's optimum is Γ(K)·KN",
+    "tight_example": "for K = 3: a run on the hard instance has gaps of 0 and exactly Γ(3) of a feasible offline value",
 }
 """Each theorem of `Theorems.v`, with what it covers. Cite one as checked only after `compile_proofs` succeeds."""
 
@@ -63,8 +68,9 @@ def compile_proofs(sources: Path = SOURCES, *, keep_in: Path | None = None, time
 
 def _read_project(sources: Path) -> tuple[list[str], list[str]]:
     """coqc's flags and the files. `_CoqProject` lists each file after those that it requires."""
-    words = (sources / "_CoqProject").read_text(encoding="utf-8").split()
-    return [word for word in words if not word.endswith(".v")], [word for word in words if word.endswith(".v")]
+    lines = [line.strip() for line in (sources / "_CoqProject").read_text(encoding="utf-8").splitlines()]
+    flags = [word for line in lines if line.startswith("-") for word in line.split()]
+    return flags, [line for line in lines if line.endswith(".v")]
 
 
 def _run(coqc: str, arguments: list[str], folder: Path, timeout: float) -> str:

@@ -1,0 +1,101 @@
+(** What a feasible z does to the loads H, and what it can gain in one stage. *)
+
+From KStage Require Export Polynomials Integrals.
+
+Definition total I z k j t := ∑ s ∈ [k], sent I z s j t.
+
+Section Loads.
+  Variables (I : instance) (z : shares).
+  Hypotheses (V : valid I) (Z : feasible I z).
+
+  Lemma mass_nonneg : each_offer I (fun k i c j => 0 <= amount I k i c j * z k i c).
+  Proof. intros k Rk i Ri c Rc j Rj. apply Qmult_le_0_compat; [now apply V | now apply Z]. Qed.
+
+  Variable j : nat.
+  Hypothesis Rj : j ∈ [offline I].
+
+  Lemma capacity_nonneg : 0 <= capacity I j.
+  Proof. now apply V. Qed.
+
+  Lemma sent_nonneg k t : k ∈ [stages I] -> 0 <= sent I z k j t.
+  Proof. intro. apply batch_nonneg; intros. apply Qmult_le_0_compat; [now apply mass_nonneg | apply indicator_nonneg]. Qed.
+
+  Lemma total_nonneg k t : (k <= stages I)%nat -> 0 <= total I z k j t.
+  Proof. intro. apply sum_nonneg; intros. apply sent_nonneg. lia. Qed.
+
+  Lemma total_step k t : (1 <= k)%nat -> total I z k j t == total I z (k - 1) j t + sent I z k j t.
+  Proof. apply (sum_last k (fun s => sent I z s j t)). Qed.
+
+  (** Either the vertex is full at this level, or it has kept all that it was sent. *)
+  Lemma filled_cases k t : (k <= stages I)%nat ->
+    filled I z k j t == 1 /\ capacity I j <= total I z k j t \/
+    0 <= filled I z k j t < 1 /\ total I z k j t < capacity I j /\ capacity I j * filled I z k j t == total I z k j t.
+  Proof.
+    intros T%(total_nonneg k t). pose proof capacity_nonneg. unfold filled. fold (total I z k j t).
+    destruct (Qeq_bool (capacity I j) 0) eqn:E; [apply Qeq_bool_iff in E; lra | apply Qeq_bool_neq in E].
+    assert (D : capacity I j * (total I z k j t / capacity I j) == total I z k j t) by now field.
+    assert (0 < capacity I j) by lra. revert D. generalize (total I z k j t / capacity I j). intros r D.
+    destruct (Q.min_spec 1 r) as [[L ->] | [L ->]]; [left; nra |].
+    destruct (Qlt_le_dec r 1); [right | left]; repeat split; nra.
+  Qed.
+
+  Lemma filled_bounds k t : (k <= stages I)%nat -> 0 <= filled I z k j t <= 1.
+  Proof. intros C%(filled_cases k t). lra. Qed.
+
+  Lemma held k t : (k <= stages I)%nat -> capacity I j * filled I z k j t == Qmin (capacity I j) (total I z k j t).
+  Proof. intros [[-> C] | C]%(filled_cases k t); minmax; lra. Qed.
+
+  Lemma filled_rises k t : k ∈ [stages I] -> filled I z (k - 1) j t <= filled I z k j t.
+  Proof.
+    intro R. pose proof (total_step k t ltac:(lia)). pose proof (sent_nonneg k t R).
+    pose proof (total_nonneg k t ltac:(lia)).
+    destruct (filled_cases k t ltac:(lia)), (filled_cases (k - 1) t ltac:(lia)); try lra. nra.
+  Qed.
+
+  Lemma held_first t : capacity I j * filled I z 0 j t == 0.
+  Proof. rewrite held by lia. apply Q.min_r, capacity_nonneg. Qed.
+
+  Lemma held_step k t : k ∈ [stages I] -> capacity I j * (filled I z k j t - filled I z (k - 1) j t) <= sent I z k j t.
+  Proof.
+    intro R. generalize (total_step k t ltac:(lia)) (sent_nonneg k t R) (held k t ltac:(lia)) (held (k - 1) t ltac:(lia)).
+    minmax; lra.
+  Qed.
+End Loads.
+
+Section Gains.
+  Variables (I : instance) (z : shares) (theta : nat -> Q) (other : shares) (k : nat).
+  Hypotheses (V : valid I) (Rk : k ∈ [stages I]).
+
+  (** What [other] would gain in stage k at the γ of the run z. *)
+  Definition gained := batch_sum I k (fun i c => other k i c * gain I z theta k i c).
+  Definition alphas := ∑ i ∈ [arrivals I k], count I k i * alpha I z theta k i.
+
+  Lemma gained_le_alphas : feasible I other -> gained <= alphas.
+  Proof.
+    intro O. apply sum_le; intros i Ri. destruct (O k Rk i Ri) as [P B].
+    rewrite (sum_le _ _ (fun c => alpha I z theta k i * other k i c)).
+    - rewrite sum_scale, (Qmult_comm (count I k i)). apply scale_le; [apply max_or_0_nonneg | assumption].
+    - intros c Rc. rewrite (Qmult_comm (alpha _ _ _ _ _)). apply scale_le; [auto | now apply max_or_0_ge].
+  Qed.
+
+  Lemma gained_by_vertex : gained ==
+    ∑ j ∈ [offline I], batch_sum I k (fun i c => amount I k i c j * other k i c * gamma I z theta k j (price I k i c j)).
+  Proof.
+    rewrite batch_swap. apply batch_eq; intros. unfold gain. rewrite <- sum_scale. apply sum_eq; intros. ring.
+  Qed.
+
+  Lemma gained_early : (k < stages I)%nat -> gained ==
+    ∑ j ∈ [offline I], integral I (top_price I) (fun t => (1 - f (stages I) k (filled I z k j t)) * sent I other k j t).
+  Proof.
+    intros L%Nat.ltb_lt. rewrite gained_by_vertex. apply sum_eq; intros j Rj. unfold sent, gamma.
+    rewrite L, integral_masses by assumption. apply batch_eq; intros.
+    apply Qmult_comp; [reflexivity |]. apply integral_limit. symmetry. now apply Q.min_r, price_bounds.
+  Qed.
+End Gains.
+
+Lemma gap_early I z theta k : (k < stages I)%nat -> gap I z theta k == alphas I z theta k - gained I z theta z k.
+Proof. intros L%Nat.ltb_lt. unfold gap. now rewrite L. Qed.
+
+Lemma gap_last I z theta : let K := stages I in gap I z theta K ==
+  alphas I z theta K + ∑ j ∈ [offline I], capacity I j * last_beta I z theta j - (value I z K - value I z (K - 1)).
+Proof. unfold gap, alphas. cbv zeta. rewrite Nat.ltb_irrefl. ring. Qed.
