@@ -14,8 +14,8 @@ def allocated(batch: Batch, allocation: Allocation) -> Iterator[tuple[Arrival, C
     for arrival in batch:
         if amounts := allocation.get(arrival.id):
             for choice in arrival.choices:
-                if amount := amounts.get(choice.id):
-                    yield arrival, choice, amount
+                if choice.id in amounts and amounts[choice.id]:
+                    yield arrival, choice, amounts[choice.id]
 
 
 def write_allocation(allocation: Allocation) -> dict[str, dict[str, str]]:

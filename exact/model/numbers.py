@@ -40,6 +40,9 @@ def _convert(value: Any) -> Fraction:
         raise ValueError(f"expected a number, found {describe(value)}")
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
+    # SymPy and mpmath print only 15 digits of a number that is a float.
+    if hasattr(value, "_mpf_") and type(value)(float(value)) == value:
+        value = float(value)
     # str gives the shortest decimal that identifies a float, in NumPy's narrow types too.
     if isinstance(value, numbers.Real | Decimal):
         return parse_number(str(value))

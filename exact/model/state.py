@@ -6,11 +6,9 @@ the vertex's capacity. What does not fit is disposed of, cheapest first.
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from operator import itemgetter
 
 from exact.model.allocation import Allocation, allocated
 from exact.model.instance import Batch, Vertex
@@ -54,35 +52,28 @@ class State:
 
     def after(self, batch: Batch, allocation: Allocation) -> State:
         """The state once `batch` is allocated. Other arrivals in `allocation` are ignored."""
-        sent: defaultdict[int, list[tuple[Fraction, Fraction]]] = defaultdict(list)
+        lots: list[tuple[int, Fraction, Fraction]] = []
         for _, choice, share in allocated(batch, allocation):
             for offer in choice.offers:
-                if offer.amount is ONE:
-                    sent[offer.vertex].append((offer.price, share))
-                elif offer.amount:
-                    sent[offer.vertex].append((offer.price, share * offer.amount))
+                lots.append((offer.vertex, offer.price, share if offer.amount is ONE else share * offer.amount))
+        touched = list({j for j, _, _ in lots})
+        lots += [(j, price, amount) for j in touched for price, amount in self.held[j]]
+        # Integers do the work: with fractions, this would be most of a large run's time.
+        ranks, _ = on_one_denominator([price for _, price, _ in lots])
+        sizes, unit = on_one_denominator(
+            [amount for _, _, amount in lots] + [self.offline[j].capacity for j in touched]
+        )
+        masses: dict[int, dict[int, int]] = {j: {} for j in touched}
+        prices, amounts = {}, {}
+        for (j, price, amount), rank, size in zip(lots, ranks, sizes, strict=False):
+            masses[j][rank] = masses[j].get(rank, 0) + size
+            prices[rank], amounts[size] = price, amount
         held = list(self.held)
-        for j, new in sent.items():
-            held[j] = _dearest([*held[j], *new], self.offline[j].capacity)
+        for j, room in zip(touched, sizes[len(lots) :], strict=True):
+            amounts[room], kept = self.offline[j].capacity, []
+            for rank in sorted(masses[j], reverse=True):
+                if size := min(masses[j][rank], room):
+                    kept.append((prices[rank], amounts[size] if size in amounts else Fraction(size, unit)))
+                    room -= size
+            held[j] = tuple(kept)
         return State(self.offline, tuple(held))
-
-
-def _dearest(lots: list[tuple[Fraction, Fraction]], capacity: Fraction) -> Holding:
-    """The holding that keeps the dearest of `lots`. Integers do the work, since this runs for every vertex."""
-    if not capacity:
-        return ()
-    if len(lots) == 1:
-        return ((lots[0][0], min(lots[0][1], capacity)),)
-    ranks, _ = on_one_denominator([price for price, _ in lots])
-    (room, *amounts), unit = on_one_denominator([capacity, *(amount for _, amount in lots)])
-    totals: dict[int, int] = defaultdict(int)
-    for rank, amount in zip(ranks, amounts, strict=True):
-        totals[rank] += amount
-    prices = dict(zip(ranks, map(itemgetter(0), lots), strict=True))
-    kept = []
-    for rank in sorted(totals, reverse=True):
-        kept.append((prices[rank], Fraction(min(totals[rank], room), unit)))
-        room -= totals[rank]
-        if room <= 0:
-            break
-    return tuple(kept)

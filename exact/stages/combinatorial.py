@@ -51,7 +51,9 @@ def level_by_weight(state: State, batch: Batch, degree: int, bits: int) -> Alloc
 
     def wants(vertices: list[int], supply: Fraction) -> list[Fraction]:
         rooms = [state.room(j) for j in vertices]
-        with decimal.localcontext(many_digits(bits + 64)):
+        # A small supply must still show in the load of a large vertex.
+        spread = max(state.offline[j].capacity for j in vertices) // supply
+        with decimal.localcontext(many_digits(bits + spread.bit_length() + 64)):
             capacities = [to_decimal(state.offline[j].capacity) for j in vertices]
             weights = [to_decimal(state.offline[j].weight) for j in vertices]
             taken = _taken(weights, capacities, list(map(to_decimal, rooms)), to_decimal(supply), degree)

@@ -8,10 +8,12 @@ from exact.stages.sketch import Sketch
 
 # With no more choices than this, narrowing costs more than it saves.
 FEW_CHOICES = 600
-GRADIENT_ROUNDS, GRADIENT_STEPS = 6, 25
+GRADIENT_ROUNDS, GRADIENT_STEPS = 4, 30
+# With this share of the choices still in contention, the optimum itself uses most of them.
+DIFFUSE = 0.8
 MOST_WIDENINGS = 6
 # A choice is in contention if its gain is within this share of its arrival's best.
-MARGIN = 0.02
+MARGIN = 0.03
 
 
 def guess_shares(sketch: Sketch) -> Floats:
@@ -20,11 +22,15 @@ def guess_shares(sketch: Sketch) -> Floats:
     if len(layout.arrival) <= FEW_CHOICES:
         return interior_point(sketch)
     shares = 1 / layout.total(np.ones(len(layout.arrival)))[layout.arrival]
-    contending = shares > 0
+    contending = everything = shares > 0
     for _ in range(GRADIENT_ROUNDS):
         if (choices := layout.undecided(contending)).any():
             shares[choices] = _gradient_steps(sketch.part(choices, shares), shares[choices])
+        shares = _without_waste(sketch, shares)
         contending = (shares > 0) | _near_best(layout, sketch.gains(shares))
+        if layout.undecided(contending).mean() > DIFFUSE:
+            contending = everything
+            break
     for _ in range(MOST_WIDENINGS):
         if (choices := layout.undecided(contending)).any():
             shares[choices] = interior_point(sketch.part(choices, shares))
@@ -33,11 +39,22 @@ def guess_shares(sketch: Sketch) -> Floats:
         if (gains <= best_tried + 1e-9 * sketch.stakes).all():
             break
         contending |= _near_best(layout, gains)
-    return shares  # type: ignore[no-any-return]
+    return shares
 
 
 def _near_best(layout: Layout, gains: Floats) -> Mask:
-    return gains > (1 - MARGIN) * layout.best(gains)[layout.arrival]  # type: ignore[no-any-return]
+    return gains > (1 - MARGIN) * layout.best(gains)[layout.arrival]
+
+
+def _without_waste(sketch: Sketch, shares: Floats) -> Floats:
+    """Shares of choices that dearer offers push out with room to spare stay unallocated instead."""
+    layout = sketch.layout
+    loads = sketch.held + sketch.added(shares)
+    buried = (np.diff(layout.vertex, prepend=-1) == 0) & (np.roll(loads, 1) > 1 + MARGIN)
+    wasted = np.bincount(layout.choice, ~buried[layout.level], len(shares)) == 0
+    kept = np.where(wasted, 0, shares)
+    kept[np.append(layout.starts[1:], len(shares)) - 1] += layout.total(shares * wasted)
+    return kept
 
 
 def _gradient_steps(sketch: Sketch, shares: Floats) -> Floats:
@@ -60,5 +77,5 @@ def _projected(layout: Layout, point: Floats) -> Floats:
         cut = ((layout.total(point * above) - 1) / np.bincount(layout.arrival, above))[layout.arrival]
         still = above & (point > cut)
         if (still == above).all():
-            return (point - cut) * above  # type: ignore[no-any-return]
+            return (point - cut) * above
         above = still

@@ -37,7 +37,7 @@ def interior_point(sketch: Sketch) -> Floats:
     shares = primal[:count]
     used = (shares > dual[:count]) | (shares == layout.best(shares)[layout.arrival])
     shares = np.where(used, shares, 0)
-    return shares / layout.total(shares)[layout.arrival]  # type: ignore[no-any-return]
+    return shares / layout.total(shares)[layout.arrival]
 
 
 def _step(

@@ -86,7 +86,7 @@ class NewtonSystem:
             if self.place is None:
                 factors = splu(csc_array((values, (self.rows, self.columns)), shape), "MMD_AT_PLUS_A", **options)
                 self._reorder(factors.perm_c.astype(np.intp))
-                return factors.solve  # type: ignore[no-any-return]
+                return factors.solve
             factors = splu(csc_array((np.bincount(self.slot, values), *self.pattern), shape), "NATURAL", **options)
         except RuntimeError:
             raise FloatingPointError from None

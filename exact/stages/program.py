@@ -24,13 +24,15 @@ from exact.model.numbers import ONE, on_one_denominator
 from exact.model.state import State
 
 Indices = NDArray[np.intp]
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]
 Mask = NDArray[np.bool_]
 Integers = NDArray[Any]
 """An array of Python integers."""
 
 # Recognising a rational optimum takes this many digits, however few were asked for.
 LEAST_DIGITS = 45
+# Numbers that differ by less than 1 over this are taken for equal when an exact optimum is guessed.
+CLOSENESS = 10**38
 # Offers far smaller than the largest are solved to their own scale, down to this factor.
 WIDEST_SCALE = 10**70
 # A bound on the units by which a hedge is off: it covers the degree and the length of a holding.
@@ -72,12 +74,12 @@ class Layout:
     def from_dearest(self, values: NDArray[Any]) -> NDArray[Any]:
         """For each level, the sum over it and its vertex's dearer levels."""
         sums = np.concatenate(([0], np.cumsum(values)))
-        return sums[1:] - sums[self._ends[0]]  # type: ignore[no-any-return]
+        return sums[1:] - sums[self._ends[0]]
 
     def from_cheapest(self, values: NDArray[Any]) -> NDArray[Any]:
         """For each level, the sum over it and its vertex's cheaper levels."""
         sums = np.concatenate(([0], np.cumsum(values)))
-        return sums[self._ends[1]] - sums[:-1]  # type: ignore[no-any-return]
+        return sums[self._ends[1]] - sums[:-1]
 
     def total(self, values: NDArray[Any]) -> NDArray[Any]:
         """For each arrival, the sum over its choices."""
@@ -94,7 +96,7 @@ class Layout:
 
     def undecided(self, choices: Mask) -> Mask:
         """Those of `choices` whose arrival has at least two of them."""
-        return choices & (self.total(choices.astype(np.intp)) > 1)[self.arrival]  # type: ignore[no-any-return]
+        return choices & (self.total(choices.astype(np.intp)) > 1)[self.arrival]
 
     def part(self, choices: Mask, offers: Mask, levels: Mask) -> Layout:
         arrivals = np.zeros(len(self.starts), dtype=bool)
@@ -158,6 +160,10 @@ class Program:
         """H for each level, not yet stopped at 1."""
         return (self.held + self.layout.from_dearest(self.sent(shares))) // self.capacity
 
+    def full(self, shares: Integers) -> Mask:
+        """The levels that are full, or so nearly that an exact optimum close to `shares` may fill them."""
+        return (self.one - self.loads(shares)) * CLOSENESS < self.one
+
     def gains(self, shares: Integers) -> Integers:
         """The objective's gradient: for each choice, count·Σ amount·γ."""
         loads = self.loads(shares)
@@ -212,7 +218,8 @@ class Program:
 def build_program(state: State, batch: Batch, degree: int, digits: int) -> Program | None:
     """The program without the offers that can earn nothing; None if it is plain that all are such."""
     open_vertex = [bool(vertex.capacity) for vertex in state.offline]
-    origin, choice, vertices, prices, masses = [], [], [], [], []
+    origin: list[tuple[int, int]] = []
+    choice, vertices, prices, masses = [], [], [], []
     for i, arrival in enumerate(batch):
         count = arrival.count
         if not count:

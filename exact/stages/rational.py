@@ -7,11 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from exact.model.allocation import Allocation
-from exact.stages.program import Integers, Program
+from exact.stages.program import CLOSENESS, Integers, Program
 
+# A real number is within CLOSENESS of such a fraction by accident about once in 10^8.
 LARGEST_DENOMINATOR = 10**15
-# A real number is this close to such a fraction by accident about once in 10^8.
-CLOSENESS = 10**38
 
 
 def rational_candidates(program: Program, shares: Integers) -> Iterator[Allocation]:
@@ -39,8 +38,7 @@ def _with_rational_loads(program: Program, shares: Integers) -> list[Fraction | 
     layout, one = program.layout, program.one
     free = layout.undecided(shares.astype(bool))
     moved = np.where(free, shares, 0)
-    full = (one - program.loads(shares)) * CLOSENESS < one
-    sent = program.sent(moved)
+    full, sent = program.full(shares), program.sent(moved)
     open_levels = np.flatnonzero(sent.astype(bool) & ~full)
     targets = _recognised(sent[open_levels], program.capacity[open_levels] * one)
     if targets is None or not free.any():
@@ -53,7 +51,7 @@ def _with_rational_loads(program: Program, shares: Integers) -> list[Fraction | 
     by_arrival: defaultdict[int, dict[str, int]] = defaultdict(dict)
     for c in np.flatnonzero(free):
         lp.add_variable(str(c))
-        by_arrival[layout.arrival[c]][str(c)] = 1
+        by_arrival[int(layout.arrival[c])][str(c)] = 1
     for i, terms in by_arrival.items():
         lp.add_row(f"arrival {i}", terms, "=", 1)
     by_level: defaultdict[int, dict[str, int]] = defaultdict(dict)
@@ -64,13 +62,12 @@ def _with_rational_loads(program: Program, shares: Integers) -> list[Fraction | 
         by_level[level][name] = program.mass[o]
         if level <= first_full.get(layout.vertex[level], -1):
             by_vertex[layout.vertex[level]][name] = program.mass[o]
-    for level, target in zip(open_levels, targets, strict=True):
+    for level, target in zip(open_levels.tolist(), targets, strict=True):
         lp.add_row(f"level {level}", by_level[level], "=", target * program.capacity[level])
     fixed = layout.from_dearest(program.sent(shares - moved))
     for j, terms in by_vertex.items():
         level = first_full[j]
         lp.add_row(f"vertex {j}", terms, ">=", program.room(level) - fixed[level] // one)
-    solution = solve_lp(lp)
-    if solution.status != "optimal":
+    if (values := solve_lp(lp).values) is None:
         return None
-    return [solution.values.get(str(c), 0) if free[c] else share // one for c, share in enumerate(shares)]
+    return [values.get(str(c), 0) if free[c] else share // one for c, share in enumerate(shares)]

@@ -51,7 +51,7 @@ def refine(program: Program, sketch: Sketch, gain_unit: int, shares: Integers) -
         shift = (gain_unit // max(np.abs(residual).max(), 1)).bit_length()
         try:
             if face is None or not face.settled or (free != face.free).any():
-                face = _Face(sketch, free, rough, settled=shift > 40)
+                face = _Face(sketch, free, rough, settled=shift > 40, last=face)
             step = face.step(((residual << shift) / gain_unit).astype(np.float64))
         except FloatingPointError:
             return best
@@ -78,13 +78,15 @@ def _moved(program: Program, shares: Integers, change: Integers) -> Integers:
 class _Face:
     """Newton's equations on one support. It is `settled` once floats would see no further change in the Hessian."""
 
-    def __init__(self, sketch: Sketch, free: Mask, shares: Floats, settled: bool) -> None:
+    def __init__(self, sketch: Sketch, free: Mask, shares: Floats, settled: bool, last: "_Face | None") -> None:
         self.free, self.shares, self.settled = free, shares, settled
         self.part = sketch.part(free, shares)
+        same = last is not None and (free == last.free).all() and len(self.part.held) == len(last.part.held)
+        self.system: NewtonSystem = last.system if last and same else NewtonSystem(self.part)
         room = 1 - self.part.held - self.part.added(shares[free])
         # A level that is full to within rounding may need to stay just short of it, so it keeps its curvature.
         self.curvature = self.part.hedge(np.maximum(room, 0))[1] * (room > -1e-11)
-        self.solve = NewtonSystem(self.part).factor(np.zeros(free.sum()), self.curvature)
+        self.solve = self.system.factor(np.zeros(free.sum()), self.curvature)
 
     def step(self, residual: Floats) -> Floats:
         layout, step = self.part.layout, np.zeros(len(residual))

@@ -33,9 +33,10 @@ def solve_regularized(
     if program is None:
         return {}, ZERO
     shares, gap = solve_program(program, model, method)
+    crowded = set(program.layout.vertex[program.full(shares)].tolist()) if model == "matching" else set()
 
     def feasible(allocation: Allocation) -> Allocation:
-        return _without_overflow(state, batch, allocation) if model == "matching" else allocation
+        return _without_overflow(state, batch, allocation, crowded) if crowded else allocation
 
     for candidate in map(feasible, rational_candidates(program, shares)):
         try:
@@ -52,16 +53,14 @@ def solve_regularized(
     return allocation, bound
 
 
-def _without_overflow(state: State, batch: Batch, allocation: Allocation) -> Allocation:
+def _without_overflow(state: State, batch: Batch, allocation: Allocation, crowded: set[int]) -> Allocation:
     """A matching takes back what a vertex would dispose of. A full vertex has gain 0, so the gap stays as it is."""
-    rooms: dict[int, Fraction] = {}
+    rooms = {j: state.room(j) for j in crowded}
     kept: Allocation = {}
     for arrival, choice, amount in allocated(batch, allocation):
-        j = choice.offers[0].vertex
-        room = rooms[j] if j in rooms else state.room(j)
-        rooms[j] = left = room - amount
-        if left.numerator < 0:
-            amount, rooms[j] = room, ZERO
+        if (j := choice.offers[0].vertex) in rooms:
+            amount = min(amount, rooms[j])
+            rooms[j] -= amount
         if amount:
             kept.setdefault(arrival.id, {})[choice.id] = amount
     return kept

@@ -97,14 +97,14 @@ def parse_number(text: str) -> Fraction:
 
 def number(value: object, place: str, *, signed: bool = False) -> Fraction:
     """The exact number at `place`, which may be negative only if `signed`."""
-    if isinstance(value, str | float | Decimal):
+    if isinstance(value, (str, float, Decimal)):
         try:
             found = parse_number(str(value))
         except ValueError as error:
             raise Rejected(f"{place}: {error}") from None
         except OverflowError as error:
             raise Unreadable(f"{place}: {error}") from None
-    elif isinstance(value, int | Fraction) and not isinstance(value, bool):
+    elif isinstance(value, (int, Fraction)) and not isinstance(value, bool):
         found = Fraction(value)
     else:
         raise Rejected(f"{place}: expected a number, found {type(value).__name__}")

@@ -1,0 +1,76 @@
+"""Imports run one way, and the checker stands alone."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+LAYERS = [
+    {"errors"},
+    {"model"},
+    {"regularizers"},
+    {"lp"},
+    {"stages"},
+    {"policies"},
+    {"claims", "oracle", "experiments", "formats"},
+    {"testing"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+CHECKER = [*ROOT.glob("proofs_check/*.py"), *ROOT.glob("proofs_check/certificates/*.py")]
+SOLVERS = {"numpy", "scipy", "flint", "sympy", "mpmath", "highspy", "pulp", "matplotlib", "hypothesis"}
+
+
+def nodes(path):
+    return ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+
+
+def imports(path):
+    for node in nodes(path):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path}: a relative import would escape these rules"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_imports_run_one_way():
+    height = {name: n for n, layer in enumerate(LAYERS) for name in layer}
+    for path in ROOT.glob("exact/**/*.py"):
+        home = Path(path.relative_to(ROOT).parts[1]).stem
+        for name in imports(path):
+            if name[0] == "exact" and name[1] != home:
+                assert height[name[1]] < height[home], f"{path} imports {'.'.join(name)}"
+
+
+def test_proofs_check_never_imports_exact():
+    assert [
+        path for path in ROOT.glob("proofs_check/**/*.py") if any(name[0] == "exact" for name in imports(path))
+    ] == []
+
+
+@pytest.mark.parametrize("path", CHECKER, ids=lambda path: path.name)
+def test_the_checker_uses_the_standard_library_and_no_float_or_assert(path):
+    for name in imports(path):
+        ours = name[0] == "proofs_check" and name[1] in ("certificates", "check", "Rejected")
+        assert ours or name[0] in sys.stdlib_module_names
+    for node in nodes(path):
+        assert not isinstance(node, ast.Assert)
+        assert not (isinstance(node, ast.Constant) and isinstance(node.value, float))
+        assert not (isinstance(node, ast.Call) and getattr(node.func, "id", "") == "float")
+
+
+def test_only_the_command_line_prints():
+    for path in ROOT.glob("exact/**/*.py"):
+        if path.parent.name != "cli":
+            assert not any(isinstance(node, ast.Name) and node.id == "print" for node in nodes(path)), path
+
+
+@pytest.mark.parametrize("arguments", [["-c", "import exact"], ["-m", "exact", "--help"]])
+def test_starting_up_loads_no_solver(arguments):
+    done = subprocess.run([sys.executable, "-X", "importtime", *arguments], capture_output=True, text=True, check=True)
+    loaded = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
+    assert "exact" in loaded and not loaded & SOLVERS
