@@ -39,7 +39,8 @@ def plot_ratios(path: str, stages: Iterable[int]) -> None:
         from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
         axes = figure.subplots()
-        style = "o-" if len(counts) <= 50 else "-"
+        # A line across values of K that are left out would be far from their ratios.
+        style = "o" if counts[-1] - counts[0] >= len(counts) else "o-" if len(counts) <= 50 else "-"
         label = r"$\Gamma(K) = 1 - (1 - 1/K)^K$"
         axes.plot(counts, [float(gamma(K)) for K in counts], style, color="#0072B2", label=label)
         axes.axhline(1 - 1 / math.e, color="black", linestyle="--", label="$1 - 1/e$")

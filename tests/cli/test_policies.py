@@ -1,0 +1,65 @@
+"""`kstage solve` with --policy, --integral and --plot."""
+
+import json
+import sys
+
+import pytest
+
+import exact
+from exact.policies.registry import POLICIES
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in.json").write_text(json.dumps(exact.example("unweighted").to_dict()))
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("rounding", [(), ("--integral", "--seed", 5)])
+def test_each_run_can_be_checked_again(kstage, policy, rounding):
+    outcome = kstage("solve", "in.json", "--policy", policy, *rounding, "--certificate", "run.json")
+    assert ("guarantee  none" in outcome.out) == (policy != "regularized" or bool(rounding))
+    assert ("rounded with seed 5" in outcome.out) == bool(rounding)
+    checked = kstage("check", "run.json")
+    assert (outcome.code, checked.code, "and integral" in checked.out) == (0, 0, bool(rounding))
+
+
+def test_the_help_names_every_policy(kstage):
+    text = "".join(kstage("solve", "--help").out.split())
+    assert all(policy in text for policy in POLICIES)
+
+
+def test_the_seed_reaches_the_run(kstage):
+    for seed in range(3):
+        expected = exact.solve(exact.example("unweighted"), integral=True, seed=seed).to_dict()
+        assert json.loads(kstage("solve", "in.json", "--integral", "--seed", seed, "--json").out) == expected
+
+
+def test_a_figure_leaves_the_output_as_it_is(kstage, tmp_path):
+    assert kstage("solve", "in.json", "--json", "--plot", "loads.pdf") == kstage("solve", "in.json", "--json")
+    assert (tmp_path / "loads.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (["--policy", "greedy"], "expected one of regularized, batched-greedy"),
+        (["--seed", 1], "only an integral run is random"),
+        (["--plot", "nowhere/loads.png"], "the folder nowhere does not exist"),
+        (["--plot", "out.svg", "--csv", "out.svg"], "given for another file too"),
+    ],
+)
+def test_bad_options(kstage, arguments, reason):
+    outcome = kstage("solve", "in.json", *arguments)
+    assert (outcome.code, outcome.out) == (2, "")
+    assert reason in outcome.err
+
+
+@pytest.mark.parametrize("command", [("solve", "missing.json"), ("experiment", "--runs", 0)])
+def test_without_matplotlib_nothing_is_started(kstage, monkeypatch, command):
+    """The commands have other faults, which the least work would reveal."""
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    outcome = kstage(*command, "--plot", "figure.png")
+    assert (outcome.code, outcome.out) == (2, "")
+    assert "pip install 'kstage[plot]'" in outcome.err
