@@ -144,7 +144,8 @@ def linear_stage(offers, held, capacity, options):
         highs.setOptionValue(name, value)
     highs.passModel(lp)
     highs.run()
-    return highs.getObjectiveValue() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+    solved = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty
+    return highs.getObjectiveValue() if highs.getModelStatus() in solved else None
 
 
 def _quickest(ways, solve):
