@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from exact.claims.polynomials import maximisers
 from exact.errors import InputError, Undecided
 from exact.lp.factor_revealing import solve_factor_revealing
 from exact.model.numbers import describe, read_digits, read_stages, write
 from exact.model.progress import Progress, silent
-from exact.regularizers import after_steps, gamma
+from exact.regularizers import gamma
 from proofs_check import check
 from proofs_check.certificates.tables import MAX_SQUARES
 from proofs_check.claims.intervals import inverse_e
@@ -60,11 +61,6 @@ def rounded(value: Fraction, digits: int) -> str:
     """A non-negative number to the nearest of that many decimal places; a tie goes to the even digit."""
     units, places = divmod(round(value * 10**digits), 10**digits)
     return f"{units}.{write(places).zfill(digits)}"
-
-
-def maximisers(K: int) -> tuple[Fraction, ...]:
-    """For each of K steps of the recursion, the t for which y = t·(1 − x) attains the maximum."""
-    return tuple(after_steps(steps).maximiser.constant for steps in range(1, K + 1))
 
 
 def _row(K: int, digits: int) -> Row:

@@ -1,0 +1,69 @@
+"""What a claim is. Adding one is one function under `@claim`, in the module for its section."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from proofs_check.claims.argument import Argument
+
+if TYPE_CHECKING:
+    from exact.claims.evidence import Case
+
+Reach = Literal["both", "every K", "examples", "runs", "errata"]
+"""`both` is proved for the given K, or for every K if none is given."""
+
+
+@dataclass(frozen=True)
+class Decided:
+    """An argument whose scope is narrower than its claim's reach says."""
+
+    argument: Argument
+    scope: str
+
+
+class NotApplicable(Exception):
+    """The claim says nothing about this case. The message says why."""
+
+
+Decide = Callable[["Case"], Argument | Decided]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`decide` gathers evidence and hands it to `proofs_check`. It is not called unless all of `needs` hold.
+
+    `place` is the section and the label in the paper's source. `coq` names the theorem that covers the claim, and
+    `instead` says what holds in place of an erratum.
+    """
+
+    id: str
+    reach: Reach
+    place: str
+    statement: str
+    decide: Decide
+    needs: tuple[str, ...] = ()
+    coq: str | None = None
+    instead: str | None = None
+
+
+CLAIMS: dict[str, Claim] = {}
+"""By id. Within a section, in the order of the report."""
+
+
+def claim(
+    id: str,
+    reach: Reach,
+    place: str,
+    statement: str,
+    *,
+    needs: tuple[str, ...] = (),
+    coq: str | None = None,
+    instead: str | None = None,
+) -> Callable[[Decide], Decide]:
+    def register(decide: Decide) -> Decide:
+        CLAIMS[id] = Claim(id, reach, place, statement, decide, needs, coq, instead)
+        return decide
+
+    return register

@@ -1,0 +1,269 @@
+"""Deciding the claims in order, and the report of what was found."""
+
+import re
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from importlib import import_module
+from typing import Any, Literal
+
+from exact.claims.evidence import MOST_HARD_STAGES, MOST_RUN_STAGES, Case
+from exact.claims.registry import CLAIMS, Claim, Decided, NotApplicable, Reach
+from exact.errors import InputError, Undecided
+from exact.model.instance import Instance, require_instance
+from exact.model.numbers import describe, read_number, read_stages, show, write
+from exact.model.progress import Progress, silent
+from exact.regularizers import gamma
+from proofs_check import Rejected
+from proofs_check.claims.argument import Argument, Refuted
+from proofs_check.claims.polynomials import achievable
+from proofs_check.coq.kernel import THEOREMS, compile_proofs
+
+SECTIONS = [import_module(f"exact.claims.{name}").__name__ for name in ("theorems", "runs", "corrections")]
+"""Importing a section registers its claims. Reports keep this order."""
+
+Status = Literal["proved", "checked", "refuted", "undecided"]
+HOLDS = ("proved", "checked")
+MAIN_THEOREMS = ("guarantee", "upper-bound")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One claim and its status over `scope`. `evidence` has the argument's steps, or the reason why there is none.
+
+    `assumes` lists the facts that the steps take on trust, and `needs` the claims that they build on. `coq` says what a
+    Coq theorem covers of the claim, and `instead` what holds in place of an erratum.
+    """
+
+    id: str
+    statement: str
+    status: Status
+    method: str
+    place: str
+    scope: str
+    evidence: tuple[str, ...]
+    assumes: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+    coq: str | None = None
+    instead: str | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    """`ok` says that every claim holds; for the errata, that every witness stands and the main theorems hold.
+
+    `gamma` is Γ(K) if both main theorems were proved for the given K. `notes` say what was left out or made smaller.
+    """
+
+    ok: bool
+    summary: str
+    claims: tuple[Finding, ...]
+    notes: tuple[str, ...] = ()
+    K: int | None = None
+    gamma: Fraction | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The `kstage.report/1` document."""
+        claims = [
+            {
+                key: list(value) if isinstance(value, tuple) else value
+                for key, value in vars(found).items()
+                if value is not None
+            }
+            for found in self.claims
+        ]
+        about = {"K": self.K, "gamma": None if self.gamma is None else write(self.gamma)}
+        known = {key: value for key, value in about.items() if value is not None}
+        return {
+            "format": "kstage.report/1",
+            "ok": self.ok,
+            "summary": self.summary,
+            **known,
+            "claims": claims,
+            "notes": list(self.notes),
+        }
+
+
+class _Referee:
+    """Decides each claim once, after those that it needs."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.found: dict[str, Finding] = {}
+
+    def decide(self, claim: Claim) -> Finding:
+        if claim.id not in self.found:
+            missing = [need for need in claim.needs if not self.holds(need)]
+            self.case.progress(f"deciding {claim.id}")
+            self.found[claim.id] = self._decide(claim, missing)
+        return self.found[claim.id]
+
+    def holds(self, id: str) -> bool:
+        return self.decide(CLAIMS[id]).status in HOLDS
+
+    def _decide(self, claim: Claim, missing: list[str]) -> Finding:
+        K = self.case.K
+        scopes = {"examples": "every second stage", "runs": "the runs", "errata": "the witness"}
+        scope = scopes.get(claim.reach, "every K" if K is None else f"K = {K}")
+        coq = claim.coq and f"theorem {claim.coq}, {THEOREMS[claim.coq]}"
+        failed = Finding(
+            claim.id, claim.statement, "undecided", "none", claim.place, scope, (), (), claim.needs, coq, claim.instead
+        )
+        if missing:
+            return replace(failed, evidence=(f"It rests on {', '.join(missing)}, which could not be established.",))
+        try:
+            decided = claim.decide(self.case)
+        except (Rejected, Undecided) as reason:
+            if isinstance(reason, Refuted) and claim.reach != "errata":
+                return replace(failed, status="refuted", method="a witness", evidence=(f"Witness: {reason}.",))
+            return replace(failed, evidence=(f"The evidence fails: {reason}.",))
+        argument, scope = (decided.argument, decided.scope) if isinstance(decided, Decided) else (decided, scope)
+        status: Status = "checked" if claim.reach == "runs" else "refuted" if claim.reach == "errata" else "proved"
+        return replace(
+            failed,
+            status=status,
+            method=argument.method,
+            scope=scope,
+            evidence=argument.steps,
+            assumes=argument.assumes,
+        )
+
+
+def _claims_with(*reaches: Reach) -> list[Claim]:
+    found = [claim for claim in CLAIMS.values() if claim.reach in reaches]
+    return sorted(found, key=lambda claim: SECTIONS.index(claim.decide.__module__))
+
+
+def _read_ratio(value: object) -> Fraction:
+    """A number, or in text a sum such as 19/27 + 1e-40."""
+    terms = (
+        re.split(r"(?<=[0-9.])(?=[+-])", re.sub(r"\s*([+-])\s*", r"\1", value)) if isinstance(value, str) else [value]
+    )
+    return read_number(sum(read_number(term, "ratio", signed=True) for term in terms), "ratio")
+
+
+def _ratio_claim(K: int, asked: Fraction) -> Claim:
+    best = gamma(K)
+    statement = f"A ratio of {show(asked)} can be guaranteed in {K} stage{'s' * (K > 1)}."
+    needs = ("guarantee",) if asked <= best else ("upper-bound",)
+    return Claim("ratio", "both", "your claim", statement, lambda _: achievable(K, asked, best), needs)
+
+
+def _compile(case: Case) -> Argument:
+    compiled = compile_proofs()
+    if compiled.status != "compiled":
+        raise Undecided(f"the proofs were not compiled: {compiled.detail}")
+    return Argument(
+        "Coq's kernel", (f"{compiled.detail}.", *(f"{name}: {covers}." for name, covers in THEOREMS.items()))
+    )
+
+
+COQ = Claim("coq", "every K", "proofs_check/coq/Statements.v", "Coq accepts its theorems, with no axioms.", _compile)
+
+
+def _chosen(id: object, among: list[Claim]) -> Claim:
+    for claim in among:
+        if claim.id == id:
+            return claim
+    if isinstance(id, str) and id in CLAIMS:
+        reach = CLAIMS[id].reach
+        hints = {"runs": "is checked on runs, so give K or an instance", "errata": "is one of the errata"}
+        hint = "is not an erratum" if among[0].reach == "errata" else hints.get(reach, "")
+        raise InputError(f"claim: {id} {hint}")
+    raise InputError(f"claim: {describe(id)} is unknown; the claims are {', '.join(claim.id for claim in among)}")
+
+
+def _summary(claims: list[Finding], K: int | None, verified: bool) -> str:
+    if verified and K is not None:
+        value = show(gamma(K))
+        named = f"Γ({K}) = 1 − ({K - 1}/{K})^{K} {value.replace('≈', '≈ ')}" if "≈" in value else f"Γ({K}) = {value}"
+        return f"{named} is verified: the algorithms reach it, and none does better."
+    if verified:
+        return "Γ(K) = 1 − (1 − 1/K)^K is verified for every K: the algorithms reach it, and none does better."
+    statuses = [found.status for found in claims]
+    counts = (f"{statuses.count(status)} {status}" for status in (*HOLDS, "refuted", "undecided") if status in statuses)
+    return f"Claims: {', '.join(counts)}."
+
+
+def _remarks(case: Case, claims: list[Finding]) -> list[str]:
+    """Where a smaller K stood in for the one asked, and how much Coq had to do with the report."""
+    remarks, ids, K = [], {found.id for found in claims}, case.K or 1
+    if K > MOST_HARD_STAGES and "hard-run" in ids:
+        remarks.append(f"hard-run follows from the proof for every K. Its run has the smaller K = {MOST_HARD_STAGES}.")
+    if K > MOST_RUN_STAGES and case.instance is None and ids & {claim.id for claim in _claims_with("runs")}:
+        remarks.append(f"The built-in runs have at most {MOST_RUN_STAGES} stages, a smaller K than was asked.")
+    if theorems := [claim.coq for claim in CLAIMS.values() if claim.id in ids and claim.coq]:
+        compiled = any(found.id == COQ.id and found.status == "proved" for found in claims)
+        remarks.append(f"In Coq, {'' if compiled else 'not '}compiled just now: {', '.join(theorems)}.")
+    return remarks
+
+
+def verify(
+    K: int | None = None,
+    *,
+    ratio: object = None,
+    instance: Instance | None = None,
+    claim: str | None = None,
+    coq: bool = False,
+    progress: Progress = silent,
+) -> Report:
+    """Decide the paper's claims for K, or with no K and no instance, for every K.
+
+    The claims on runs use `instance`, or built-in ones if only K is given. `ratio` adds the claim that this ratio can
+    be guaranteed in K stages. `claim` keeps the claim with that id alone. `coq` also compiles the Coq proofs.
+
+    >>> import exact
+    >>> report = exact.verify(3, ratio="19/27")
+    >>> report.ok, report.gamma, report.claims[-1].status
+    (True, Fraction(19, 27), 'proved')
+    """
+    K = None if K is None else read_stages(K)
+    case = Case(K, None if instance is None else require_instance(instance), progress)
+    reaches: list[Reach] = ["both", "examples"] if K or instance is None or claim is not None else []
+    reaches += ["runs"] * (K is not None or instance is not None)
+    reaches += ["every K"] * ((K is None and instance is None) or claim is not None)
+    wanted = _claims_with(*reaches)
+    extra = [COQ] if coq else []
+    if ratio is not None:
+        if K is None:
+            raise InputError("ratio: give the number of stages K too")
+        extra.append(_ratio_claim(K, _read_ratio(ratio)))
+    if claim is not None:
+        chosen = _chosen(claim, wanted + extra)
+        wanted = [] if chosen in extra else [chosen]
+
+    given, every = _Referee(case), _Referee(replace(case, K=None))
+    claims, notes = [], []
+    for found in wanted + extra:
+        try:
+            claims.append((every if found.reach == "every K" else given).decide(found))
+        except NotApplicable as reason:
+            if claim is not None:
+                raise InputError(f"claim: {found.id} does not apply here: {reason}") from None
+            notes.append(f"{found.id} is left out: {reason}.")
+    notes += _remarks(case, claims)
+    verified = set(MAIN_THEOREMS) <= {found.id for found in claims if found.status in HOLDS}
+    ok = all(found.status in HOLDS for found in claims)
+    return Report(
+        ok, _summary(claims, K, verified), tuple(claims), tuple(notes), K, gamma(K) if verified and K else None
+    )
+
+
+def errata(*, claim: str | None = None, progress: Progress = silent) -> Report:
+    """The statements that are false as printed, each with a witness computed now and what holds instead.
+
+    >>> import exact
+    >>> report = exact.errata()
+    >>> report.ok, report.claims[0].id, report.claims[0].status
+    (True, 'saturation', 'refuted')
+    """
+    from exact.claims.corrections import SLIPS
+
+    referee = _Referee(Case(progress=progress))
+    wanted = _claims_with("errata")
+    claims = tuple(map(referee.decide, wanted if claim is None else [_chosen(claim, wanted)]))
+    if sound := all(map(referee.holds, MAIN_THEOREMS)):
+        summary = "The paper's main theorems hold. The points below are small, and each has a short repair."
+    else:
+        summary = "The paper's main theorems could not be established just now; `kstage verify` says why."
+    ok = sound and all(found.status == "refuted" for found in claims)
+    return Report(ok, summary, claims, SLIPS if claim is None else ())

@@ -1,0 +1,37 @@
+"""How `verify` and `errata` print a claim."""
+
+from __future__ import annotations
+
+from textwrap import wrap
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from exact.cli.terminal import say
+
+if TYPE_CHECKING:
+    from exact.claims.report import Finding
+
+WIDTH = 100
+
+ClaimOption = Annotated[
+    str | None, typer.Option("--claim", metavar="ID", help="Show this claim alone, with its evidence.")
+]
+
+
+def say_wrapped(text: str, first: str = "") -> None:
+    """`text` after the label `first`, with later lines under its start. No word or number is cut."""
+    lines = wrap(
+        text,
+        WIDTH,
+        initial_indent=first,
+        subsequent_indent=" " * len(first),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    say(*lines)
+
+
+def say_steps(found: Finding) -> None:
+    for number, step in enumerate(found.evidence, 1):
+        say_wrapped(step, f"{number:>4}. ")

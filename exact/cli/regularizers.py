@@ -1,0 +1,37 @@
+"""kstage regularizers"""
+
+from typing import Annotated
+
+import typer
+
+from exact.cli.terminal import JsonFlag, say, say_columns, say_json
+from exact.errors import InputError
+from exact.model.numbers import read_stages, show
+
+
+def command(
+    K: Annotated[str, typer.Argument(metavar="K", help="The number of stages.")],
+    expand: Annotated[bool, typer.Option("--expand", help="Multiply the polynomials out.")] = False,
+    json: JsonFlag = False,
+) -> None:
+    """Print f_k and F_k for K stages, as the paper's recursion gives them, with each step's maximiser."""
+    from exact.claims.polynomials import MOST_EXPANDED, describe_regularizers
+    from exact.regularizers import gamma
+
+    stages = read_stages(K)
+    if expand and stages > MOST_EXPANDED:
+        raise InputError(f"--expand: K is past the limit of {MOST_EXPANDED}; the factored form has no such limit")
+    document = describe_regularizers(stages, expand)
+    if json:
+        say_json(document)
+        return
+    rows = [(str(row["k"]), row["f"], row["F"], row.get("maximiser", "")) for row in document["regularizers"]]
+    say_columns(("k", "f_k(x)", "F_k(x)", "maximiser y"), rows)
+    say(
+        "", "f_k(x) is the largest (1 − y)·f_(k+1)(x + y) over 0 ≤ y ≤ 1 − x, and each maximum is checked to be global."
+    )
+    say(
+        f"F_k is its integral from 0. Γ({stages}) = 1 − max (1 − y)·f_1(y) = {show(gamma(stages))}.".replace(
+            "= ≈", "≈ "
+        )
+    )

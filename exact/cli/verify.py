@@ -1,0 +1,97 @@
+"""kstage verify"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from exact.cli.findings import ClaimOption, say_steps, say_wrapped
+from exact.cli.inputs import Encoding, Stages, Values, load_instance
+from exact.cli.terminal import FAILS, UNDECIDED, JsonFlag, progress, say, say_json
+from exact.errors import InputError
+from exact.model.numbers import read_stages
+
+if TYPE_CHECKING:
+    from exact.claims.report import Finding, Report
+
+
+def _say_in_full(found: Finding) -> None:
+    say_wrapped(found.statement, f"{found.id}: ")
+    say("")
+    facts = {
+        "Status": found.status,
+        "Scope": found.scope,
+        "Place": found.place,
+        "Method": found.method,
+        "Needs": ", ".join(found.needs),
+        "Coq": found.coq,
+    }
+    for label, fact in (*facts.items(), *(("Assumes", fact) for fact in found.assumes)):
+        if fact:
+            say_wrapped(fact, f"{label:<9}")
+    say("")
+    say_steps(found)
+
+
+def _say_overview(report: Report, on: str) -> None:
+    say(report.summary, "")
+    width = max(len(found.id) for found in report.claims)
+    for found in report.claims:
+        say(f"{found.status:<{9 if not report.ok else 7}}  {found.id:<{width}}  {found.statement}")
+        if found.status in ("refuted", "undecided") or found.id in ("ratio", "coq"):
+            say_wrapped(found.evidence[0], " " * 11)
+    meanings = {
+        "proved": f"over the claim's whole range, for {'every K' if report.K is None else f'K = {report.K}'}",
+        "checked": f"on {on} only",
+    }
+    say("")
+    statuses = {found.status for found in report.claims}
+    say(
+        *filter(None, [" ".join(f"{status}: {meaning}." for status, meaning in meanings.items() if status in statuses)])
+    )
+
+
+def command(
+    K: Annotated[str | None, typer.Argument(metavar="[K]", help="The number of stages. Without it: every K.")] = None,
+    ratio: Annotated[
+        str | None, typer.Option("--ratio", metavar="R", help="Also decide whether R can be guaranteed in K stages.")
+    ] = None,
+    claim: ClaimOption = None,
+    instance: Annotated[
+        str | None, typer.Option("--instance", metavar="FILE", help="Check the claims on runs on this instance.")
+    ] = None,
+    stages: Stages = None,
+    values: Values = None,
+    encoding: Encoding = None,
+    coq: Annotated[bool, typer.Option("--coq", help="Also compile the Coq proofs; needs coqc.")] = False,
+    json: JsonFlag = False,
+) -> None:
+    """Decide the paper's claims: for K stages, for every K, or on your instance.
+
+    A claim is proved over its whole range, checked on named instances only, refuted with a witness, or undecided.
+    """
+    from exact.claims.report import verify
+
+    if instance is None and (stages, values, encoding) != (None, None, None):
+        raise InputError("--stages, --values and --encoding say how to read --instance, which is not given")
+    given = None if K is None else read_stages(K)
+    loaded = None if instance is None else load_instance(instance, stages, values, encoding)
+    with progress() as tell:
+        report = verify(given, ratio=ratio, instance=loaded, claim=claim, coq=coq, progress=tell)
+    if json:
+        say_json(report.to_dict())
+    elif claim is not None:
+        for number, found in enumerate(report.claims):
+            say(*[""] * bool(number))
+            _say_in_full(found)
+        say(*[""] * bool(report.notes))
+        for line in report.notes:
+            say_wrapped(line)
+    else:
+        _say_overview(report, "built-in instances" if instance is None else "your instance")
+        for line in report.notes:
+            say_wrapped(line)
+        say("--claim ID shows a claim's evidence and what it assumes. `kstage errata` lists the corrections.")
+    if not report.ok:
+        raise typer.Exit(FAILS if any(found.status == "refuted" for found in report.claims) else UNDECIDED)

@@ -1,0 +1,39 @@
+"""What deciding a claim gives: an argument, a witness against the claim, or neither."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from proofs_check.certificates.reading import Rejected
+
+# Every textbook fact that an argument may assume.
+INDUCTION = "induction on whole numbers"
+CALCULUS = "the derivative's sign decides monotonicity; a strictly increasing derivative gives strict convexity"
+EXPONENTIAL = "1 + u ≤ e^u for every real u; exp is increasing, turns sums into products, and has the inverse ln"
+SQUEEZE = "a sequence between two others with the same limit has that limit"
+DUALITY = "weak duality of linear programs, and strong duality for the last stage"
+OPTIMALITY = "a smooth concave function is largest on a polytope just where no direction improves it at first order"
+INTEGRALITY = "the bipartite matching LP has an integral optimum"
+AVERAGING = (
+    "the paper's step from algorithms to the LP: over a random permutation, any algorithm's expected loads "
+    "are feasible for it (see the erratum `symmetry`)"
+)
+
+
+class Refuted(Rejected):
+    """The statement is false, and the message gives the witness. A plain Rejected says only that the evidence fails."""
+
+
+@dataclass(frozen=True)
+class Argument:
+    """`steps` were all checked, except those that begin with "So" or "Let": these infer from the others, or name."""
+
+    method: str
+    steps: tuple[str, ...]
+    assumes: tuple[str, ...] = ()
+
+    def __add__(self, other: Argument) -> Argument:
+        methods = dict.fromkeys([*self.method.split("; "), *other.method.split("; ")])
+        return Argument(
+            "; ".join(methods), self.steps + other.steps, tuple(dict.fromkeys(self.assumes + other.assumes))
+        )

@@ -1,0 +1,1 @@
+"""Proofs with K as a symbol: identities and signs, checked with SymPy."""

@@ -1,0 +1,92 @@
+"""Γ(K) and f_1 as K grows, with explicit constants."""
+
+import math
+
+import sympy
+
+from proofs_check.claims.argument import CALCULUS, EXPONENTIAL, SQUEEZE, Argument
+from proofs_check.claims.intervals import inverse_e
+from proofs_check.symbolic.formulas import SEVERAL_STAGES, Formulas, K, m, n
+from proofs_check.symbolic.polynomials import shortfall
+from proofs_check.symbolic.proof import Domain, Proof, derivative, x
+
+t, u = sympy.symbols("t u")
+LEAST, MOST = t**2 / 2, t**2 / 2 + 2 * t**3 / 3
+"""Bounds on −ln(1 − t) − t, for 0 ≤ t ≤ 1/2."""
+
+
+def first_values(paper: Formulas) -> Argument:
+    proof = Proof()
+    for stages, value in ((1, "1"), (2, "3/4"), (3, "19/27")):
+        proof.identity(f"Γ({stages})", paper.gamma.subs(K, stages), sympy.Rational(value))
+    return proof.done()
+
+
+def decreasing(paper: Formulas) -> Argument:
+    proof = Proof()
+    fall = paper.gamma - paper.gamma.xreplace({K: K + 1})
+    proof.sign("Γ(1) − Γ(2)", fall.subs(K, 1), strict=True)
+    proof.let(SEVERAL_STAGES)
+    upper, lower = K / (K + 1), (K - 1) / K
+    added = K * lower ** (K - 1) * (upper - lower) ** 2
+    proof.identity("Γ(K) − Γ(K + 1)", fall, upper * shortfall(K - 1, upper, lower) + added)
+    proof.sign("The second term", added, strict=True)
+    proof.so("Γ falls strictly, since the first term is M·D_(K−1), which the proof of `recursion` shows to be ≥ 0")
+    return proof.done()
+
+
+def _logarithm() -> Proof:
+    proof = Proof(CALCULUS, EXPONENTIAL)
+    proof.let(Domain("0 ≤ t ≤ 1/2, and g(t) = −ln(1 − t) − t", {t: x / 2}))
+    excess = -sympy.log(1 - t) - t
+    for name, difference in (("g − t²/2", excess - LEAST), ("t²/2 + 2t³/3 − g", MOST - excess)):
+        proof.identity(f"{name}, at 0", difference.subs(t, 0), 0)
+        proof.sign("Its derivative", derivative(difference, t))
+    proof.so("t²/2 ≤ g(t) ≤ t²/2 + 2t³/3, where 1 − t = e^(−t − g(t))")
+    return proof
+
+
+def expansion(paper: Formulas) -> Argument:
+    proof = _logarithm()
+    proof.let(SEVERAL_STAGES)
+    proof.identity("1 − Γ(K) is (1 − t)^K at t = 1/K", 1 - paper.gamma, ((K - 1) / K) ** K)
+    least, most = (sympy.expand(K * bound.subs(t, 1 / K)) for bound in (LEAST, MOST))
+    proof.so("Γ(K) = 1 − 1/e + (1 − e^(−u))/e with u = K·g(1/K), and 1 − 1/(1 + u) ≤ 1 − e^(−u) ≤ u")
+    proof.identity("The largest u", most, 1 / (2 * K) + 2 / (3 * K**2))
+    proof.sign(
+        "At the least u, 1 − 1/(1 + u) less 1/(2K) − 1/(4K²)", 1 - 1 / (1 + least) - 1 / (2 * K) + 1 / (4 * K**2)
+    )
+    proof.so("−1/(4eK²) ≤ Γ(K) − (1 − 1/e + 1/(2eK)) ≤ 2/(3eK²)")
+    return proof.done()
+
+
+def limit() -> Argument:
+    proof = Proof(SQUEEZE)
+    proof.let(SEVERAL_STAGES)
+    proof.sign("The expansion's lower bound on e·(Γ(K) − 1 + 1/e)", 1 / (2 * K) - 1 / (4 * K**2), strict=True)
+    proof.sign("1/K less its upper bound", 1 / K - 1 / (2 * K) - 2 / (3 * K**2))
+    proof.so("0 < Γ(K) − (1 − 1/e) ≤ 1/(eK), and Γ(K) tends to 1 − 1/e")
+    return proof.done()
+
+
+def exponential_limit(paper: Formulas) -> Argument:
+    proof = _logarithm()
+    proof.assumes += (SQUEEZE,)
+    proof.let(Domain("m = K − 1 ≥ 2 be whole, 0 ≤ x ≤ 1, and t = (1 − x)/m", {m: n + 2}))
+    share = (1 - x) / m
+    proof.sign("1/2 − t", sympy.Rational(1, 2) - share)
+    proof.identity("f_1(x) is (1 − t)^m", paper.f(m, x), (1 - share) ** m)
+    proof.sign("1/m less the largest m·g(t)", 1 / m - m * MOST.subs(t, share))
+    proof.so("(1 − 1/m)·e^(x−1) ≤ f_1(x) ≤ e^(x−1), and f_1 tends to e^(x−1) from below")
+    return proof.done()
+
+
+def online_gap() -> Argument:
+    bound = sympy.Rational(math.ceil(inverse_e(5)[1] * 1000), 1000)
+    proof = Proof()
+    proof.let(SEVERAL_STAGES)
+    margin = (1 - u) * (1 + 1 / (2 * K)) - (1 - u + u / (2 * K) + 2 * u / (3 * K**2))
+    proof.sign("With u for 1/e, the bound less the expansion's largest Γ(K) falls in u", -derivative(margin, u))
+    proof.sign(f"At u = {bound}, which is above an interval around 1/e", margin.subs(u, bound), strict=True)
+    proof.so("Γ(K) < (1 − 1/e)·(1 + 1/(2K)) for every K ≥ 2")
+    return proof.done() + Argument("an interval around 1/e", ())

@@ -1,0 +1,126 @@
+"""The regularizers for every K: the recursion, their properties, the polynomial lemma, and the guarantee."""
+
+import sympy
+
+from proofs_check.claims.argument import CALCULUS, DUALITY, EXPONENTIAL, INDUCTION, OPTIMALITY, Argument
+from proofs_check.symbolic.formulas import DEGREES, EARLY_STAGE, ONE_STAGE, SEVERAL_STAGES, Formulas, K, k, m, n
+from proofs_check.symbolic.proof import Domain, Expr, Proof, derivative, x, y
+
+M, b, D = sympy.symbols("M b D_n", nonnegative=True)
+f = sympy.Function("f")
+
+
+def shortfall(degree: Expr, upper: Expr, lower: Expr) -> Expr:
+    """D_m(M, b), which is by how much a step of the recursion falls short of its maximum."""
+    return upper ** (degree + 1) - ((degree + 1) * upper - degree * lower) * lower**degree
+
+
+def recursion(paper: Formulas) -> Argument:
+    proof = Proof(INDUCTION)
+    proof.let(Domain("n ≥ 0 be whole, M, b ≥ 0, and D_n = M^(n+1) − ((n + 1)·M − n·b)·b^n"))
+    added = (n + 1) * b**n * (M - b) ** 2
+    proof.identity("D_0", shortfall(0, M, b), 0)
+    proof.identity("D_(n+1)", shortfall(n + 1, M, b), M * shortfall(n, M, b) + added)
+    proof.sign("If D_n ≥ 0, so is D_(n+1)", M * D + added)
+    proof.so("D_n ≥ 0 for every n")
+
+    proof.let(DEGREES)
+    proof.identity("The indicator is 0 unless y = 1 − x, which gives f_(K−1)", 1 - (1 - x), paper.f(1, x))
+    upper, lower, best = paper.base_at(m + 1, x), paper.base_at(m, x + y), paper.maximiser
+    proof.sign("M, the base of f_(k−1)(x)", upper)
+    proof.sign("b, the base of f_k(x + y)", lower)
+    step = paper.f(m + 1, x) - (1 - y) * paper.f(m, x + y)
+    proof.identity("f_(k−1)(x) − (1 − y)·f_k(x + y) is D_m", step, shortfall(m, upper, lower))
+    proof.sign("The maximiser y*", best)
+    proof.sign("1 − x − y*", 1 - x - best)
+    proof.identity("At y* there is equality", (1 - best) * paper.f(m, x + best), paper.f(m + 1, x))
+    proof.so("the closed form of degree m + 1 is the maximum for that of degree m, and so it is the solution")
+    return proof.done()
+
+
+def convexity(paper: Formulas) -> Argument:
+    proof = Proof(CALCULUS)
+    proof.let(DEGREES)
+    proof.identity("f_k′", derivative(paper.f(m, x), x), paper.base ** (m - 1))
+    proof.sign("The base is at least x", paper.base - x)
+    proof.so("f_k′ > 0 for x > 0: the polynomial f_k increases strictly, and its integral F_k is strictly convex")
+    return proof.done()
+
+
+def exponential(paper: Formulas) -> Argument:
+    proof = Proof(EXPONENTIAL)
+    proof.let(DEGREES)
+    proof.sign("The base, written 1 + u", paper.base)
+    proof.identity("The degree times u", paper.degree * (paper.base - 1), x - 1)
+    proof.so("f_k(x) ≤ (e^u)^m = e^(x−1). The indicator f_K is 0 below 1, and is e^0 at 1")
+    return proof.done()
+
+
+def diagonal(paper: Formulas) -> Argument:
+    proof = Proof()
+    proof.let(DEGREES)
+    proof.identity("f_k(1)", paper.f(m, 1), 1)
+    proof.identity("The recursion's product at y = 1 − x", ((1 - y) * paper.f(m, x + y)).xreplace({y: 1 - x}), x)
+    proof.so("the maximum f_(k−1)(x) is at least x. The same holds for f_(K−1), as the indicator is 1 at 1")
+    return proof.done()
+
+
+def gamma(paper: Formulas) -> Argument:
+    proof = Proof()
+    proof.let(ONE_STAGE)
+    proof.identity("(1 − y)·f_1(y) is 0 throughout, and Γ(1)", paper.gamma, 1)
+    proof.let(SEVERAL_STAGES)
+    proof.identity(
+        "The largest (1 − y)·f_1(y) is one more step of the recursion at x = 0", paper.f(K, 0), 1 - paper.gamma
+    )
+    return proof.done()
+
+
+def _left_side(stage: Expr, before: Expr, added: Expr, earlier: Expr) -> Expr:
+    """L_k, the polynomial lemma's left side, with y_k = `before`, x = `added` and the sum over s < k = `earlier`."""
+    return (1 - added) * f(stage, before + added) - earlier
+
+
+def telescoping() -> Argument:
+    """The polynomial lemma for any functions that obey the recursion."""
+    proof = Proof(INDUCTION)
+    before, after, earlier, z = sympy.symbols("y_k y_next S z")
+    proof.let(Domain("f(k, ·) be f_k, f_0(0) = 1 − Γ(K), S the lemma's sum over s < k, and L_k its left side"))
+    proof.identity("1 − Γ(K) − L_1, at x = z", f(0, 0) - _left_side(1, 0, z, 0), f(0, 0) - (1 - z) * f(1, z))
+    this = _left_side(k, before, after - before, earlier)
+    following = _left_side(k + 1, after, z, earlier + (after - before) * f(k, after))
+    step = f(k, after) - (1 - z) * f(k + 1, after + z)
+    proof.identity("L_k at x = y_next − y_k, less L_(k+1) at x = z", this - following, step)
+    proof.so("1 − Γ(K) − L_k is a sum of k terms, each a maximum of the recursion less one of its candidates")
+    return proof.done()
+
+
+def polynomial_lemma(paper: Formulas) -> Argument:
+    proof = Proof()
+    proof.let(EARLY_STAGE)
+    proof.identity("The maximiser at y_k = (k − 1)/K", paper.maximiser.xreplace({m: K - k, x: (k - 1) / K}), 1 / K)
+    proof.sign("1 − y_k − 1/K", 1 - k / K)
+    proof.so("no term is negative, and every term is 0 at y_s = (s − 1)/K and x = 1/K")
+    return telescoping() + proof.done()
+
+
+def guarantee() -> Argument:
+    """The primal-dual argument of both theorems, one price level at a time."""
+    proof = Proof(DUALITY, OPTIMALITY)
+    A, B, earlier = sympy.symbols("A B S")
+    proof.let(
+        Domain(
+            "A and B be the shares of a vertex held at price t or more before and after stage k < K, and S what the "
+            "earlier stages gave β at t. This stage gives an offer's γ the amount 1 − f(k, B), and β (B − A)·f(k, B)"
+        )
+    )
+    gamma_part, beta_part = 1 - f(k, B), (B - A) * f(k, B)
+    lemma = 1 - _left_side(k, A, B - A, earlier)
+    proof.identity("The value gained is shared out", (B - A) * gamma_part + beta_part, B - A)
+    proof.so("the dual's objective is the value: mass disposed of has B = 1 and f_k(1) = 1, and an optimum has no gap")
+    proof.identity("γ + β is 1 − L_k", gamma_part + earlier + beta_part, lemma)
+    proof.let(Domain("k = K − 1. The last stage gives γ the amount 1 above its threshold θ, and β 1 − B below it"))
+    proof.identity("Below θ, β is 1 − L_k + (f_k(B) − B)", 1 - B + earlier + beta_part, lemma + f(k, B) - B)
+    proof.so("at every t up to an offer's price, γ + β ≥ Γ(K); for K = 1 it is 1")
+    proof.so("integrating over t, the dual over Γ(K) is feasible, and the value is at least Γ(K) times the optimum")
+    return proof.done()
