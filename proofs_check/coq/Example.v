@@ -22,7 +22,8 @@ Ltac by_computation :=
   | |- _ <= _ => apply Qle_bool_imp_le; vm_compute; reflexivity
   | |- _ == _ => vm_compute; reflexivity
   | |- (_ <= _)%nat => apply Nat.leb_le; vm_compute; reflexivity
-  end.
+  end;
+  lazymatch goal with |- ?G => fail "Computation does not confirm" G end.
 
 (** Each batch fills a third of every vertex that it sees; offline, batch k fills the vertices that it sees last. *)
 Lemma tight_example_holds : tight_example.

@@ -14,7 +14,8 @@ Section Stage.
     (1 - f K k h) * sent I z' k j t - (1 - f K k h) * sent I z k j t.
   Proof.
     intros Rj L h h'.
-    assert (B : 0 <= h <= 1) by (apply filled_bounds; auto; lia). assert (B' : 0 <= h' <= 1) by (apply filled_bounds; auto; lia).
+    assert (B : 0 <= h <= 1) by (apply filled_bounds; auto; lia).
+    assert (B' : 0 <= h' <= 1) by (apply filled_bounds; auto; lia).
     pose proof (scale_le _ _ _ (capacity_nonneg I V j Rj) (F_convex K k h h' L B B')).
     enough ((1 - f K k h) * (capacity I j * (h' - h)) <= (1 - f K k h) * (sent I z' k j t - sent I z k j t)) by lra.
     destruct (filled_cases I z V Z j Rj k t ltac:(lia)) as [[Full _] | C]; fold h in Full || fold h in C.
@@ -24,7 +25,8 @@ Section Stage.
       generalize (held I z' V Z' j Rj k t ltac:(lia)). fold h'. minmax; lra.
   Qed.
 
-  Lemma early_bound : (k < K)%nat -> objective I z' k - objective I z k <= gained I z theta z' k - gained I z theta z k.
+  Lemma early_bound : (k < K)%nat ->
+    objective I z' k - objective I z k <= gained I z theta z' k - gained I z theta z k.
   Proof.
     intro L. unfold objective. rewrite !gained_early, <- !sum_minus by assumption. apply sum_le; intros j Rj.
     rewrite <- !integral_scale, <- !integral_minus. apply integral_le; auto. intro. now apply level_concave.
@@ -32,17 +34,20 @@ Section Stage.
 
   (** Below θ_j a vertex gains at most its room, and above θ_j at most what it is sent. *)
   Lemma last_bound : k = K -> (forall j, j ∈ [offline I] -> 0 <= theta j) ->
-    value I z' k - value I z (k - 1) <= gained I z theta z' k + ∑ j ∈ [offline I], capacity I j * last_beta I z theta j.
+    value I z' k - value I z (k - 1) <=
+    gained I z theta z' k + ∑ j ∈ [offline I], capacity I j * last_beta I z theta j.
   Proof.
     intros E T. unfold value. rewrite gained_by_vertex, <- sum_plus, <- sum_minus. apply sum_le; intros j Rj.
     set (rise t := capacity I j * filled I z' k j t - capacity I j * filled I z (k - 1) j t).
     set (q := Qmin (top_price I) (theta j)). pose proof (capacity_nonneg I V j Rj) as N.
     assert (Q0 : 0 <= q) by (apply Q.min_glb; auto using top_price_nonneg).
     assert (Below : integral I q rise <= capacity I j * last_beta I z theta j).
-    { unfold last_beta. rewrite <- E, <- integral_scale. apply area_le; [apply Q.le_min_r | | right | now apply levels_ascending].
+    { unfold last_beta. rewrite <- E, <- integral_scale.
+      apply area_le; [apply Q.le_min_r | | right | now apply levels_ascending].
       - intro t. pose proof (filled_bounds I z' V Z' j Rj k t ltac:(lia)). unfold rise. nra.
       - intro t. pose proof (filled_bounds I z V Z j Rj (k - 1) t ltac:(lia)). nra. }
-    assert (Above : integral I q (fun t => sent I z' k j t - rise t) <= integral I (top_price I) (fun t => sent I z' k j t - rise t)).
+    assert (Above : integral I q (fun t => sent I z' k j t - rise t) <=
+                    integral I (top_price I) (fun t => sent I z' k j t - rise t)).
     { apply integral_longer; [assumption | apply Q.le_min_l |]. intro t. unfold rise.
       pose proof (held_step I z' V Z' j Rj k t Rk).
       generalize (held I z V Z j Rj (k - 1) t ltac:(lia)) (held I z' V Z' j Rj (k - 1) t ltac:(lia)).

@@ -21,7 +21,8 @@ Section Dual.
     pose proof (sent_nonneg I z V Z j Rj k t ltac:(lia)).
     destruct (filled_cases I z V Z j Rj k t ltac:(lia)) as [[-> _] | C]; [rewrite f_at_1 by lia; ring |].
     destruct (filled_cases I z V Z j Rj (k - 1) t ltac:(lia)); [lra |].
-    setoid_replace (sent I z k j t) with (capacity I j * filled I z k j t - capacity I j * filled I z (k - 1) j t) by lra. ring.
+    setoid_replace (sent I z k j t) with (capacity I j * filled I z k j t - capacity I j * filled I z (k - 1) j t)
+      by lra. ring.
   Qed.
 
   Lemma stage_balances k : k ∈ [K - 1] ->
@@ -29,8 +30,7 @@ Section Dual.
     gap I z theta k + (value I z k - value I z (k - 1)).
   Proof.
     intro Rk. rewrite gap_early by lia. unfold value. rewrite <- sum_minus.
-    enough (E : gained I z theta z k + ∑ j ∈ [offline I], capacity I j * integral I (top_price I) (fun t => paid j t k) == 
-      ∑ j ∈ [offline I], (capacity I j * integral I (top_price I) (filled I z k j) - capacity I j * integral I (top_price I) (filled I z (k - 1) j))) by lra.
+    enough (Move : forall a b c d, b + c == d -> a + c == a - b + d); [apply Move | intros; lra].
     rewrite gained_early, <- sum_plus by (assumption || lia). apply sum_eq; intros j Rj.
     rewrite <- !integral_scale, <- integral_plus, <- integral_minus. apply integral_eq; intro. now apply level_balances.
   Qed.
@@ -85,7 +85,8 @@ Section Dual.
       intros N L [P Top].
       assert (integral I p (fun t => sum (K - 1) (paid j t)) <= early_beta j)
         by (apply integral_longer; auto; intro; apply sum_nonneg, paid_nonneg).
-      enough (E : integral I p (fun _ => Gamma K) <= integral I p (fun t => 1 - f K k (filled I z k j t) + sum (K - 1) (paid j t)))
+      enough (E : integral I p (fun _ => Gamma K) <=
+                  integral I p (fun t => 1 - f K k (filled I z k j t) + sum (K - 1) (paid j t)))
         by (rewrite integral_const, integral_plus in E by assumption; lra).
       apply integral_le; auto. intro t.
       pose proof (sum_prefix k (K - 1) (paid j t) ltac:(lia) (paid_nonneg t)).
@@ -96,7 +97,8 @@ Section Dual.
       - change (f K k (filled I z k j t) - sum k (paid j t) <= 1 - Gamma K) in Bound. lra.
     Qed.
 
-    Lemma dual_feasible k p : 0 < capacity I j -> 0 <= p <= top_price I -> Gamma K * p <= gamma I z theta k j p + beta j.
+    Lemma dual_feasible k p : 0 < capacity I j -> 0 <= p <= top_price I ->
+      Gamma K * p <= gamma I z theta k j p + beta j.
     Proof.
       intros N P. unfold gamma, beta. pose proof last_beta_nonneg. destruct (Nat.ltb_spec k K) as [L | _].
       - pose proof (levels_covered k p N L P). lra.

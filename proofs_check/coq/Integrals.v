@@ -60,7 +60,8 @@ Lemma area_cut l p q g : forall lo, ascending lo l -> p <= lo \/ member p l ->
 Proof.
   by_intervals l IH.
   - intros _ [P | []]. destruct (indicator_le (lo + 1) p) as [[T _] | [_ ->]]; [lra |].
-    setoid_replace (Qmin q p - Qmin lo (Qmin q p)) with 0 by (generalize (Q.le_min_r q p); generalize (Qmin q p); intro; minmax; lra).
+    setoid_replace (Qmin q p - Qmin lo (Qmin q p)) with 0
+      by (generalize (Q.le_min_r q p); generalize (Qmin q p); intro; minmax; lra).
     ring.
   - intros [B A] M. simpl in M. rewrite IH by (intuition lra). apply Qplus_comp; [| reflexivity].
     assert (Side : p <= lo \/ hi <= p) by (destruct M as [| [| M%(ascending_member _ _ _ A)]]; lra).

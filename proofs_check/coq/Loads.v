@@ -18,7 +18,9 @@ Section Loads.
   Proof. now apply V. Qed.
 
   Lemma sent_nonneg k t : k ∈ [stages I] -> 0 <= sent I z k j t.
-  Proof. intro. apply batch_nonneg; intros. apply Qmult_le_0_compat; [now apply mass_nonneg | apply indicator_nonneg]. Qed.
+  Proof.
+    intro. apply batch_nonneg; intros. apply Qmult_le_0_compat; [now apply mass_nonneg | apply indicator_nonneg].
+  Qed.
 
   Lemma total_nonneg k t : (k <= stages I)%nat -> 0 <= total I z k j t.
   Proof. intro. apply sum_nonneg; intros. apply sent_nonneg. lia. Qed.
@@ -55,9 +57,11 @@ Section Loads.
   Lemma held_first t : capacity I j * filled I z 0 j t == 0.
   Proof. rewrite held by lia. apply Q.min_r, capacity_nonneg. Qed.
 
-  Lemma held_step k t : k ∈ [stages I] -> capacity I j * (filled I z k j t - filled I z (k - 1) j t) <= sent I z k j t.
+  Lemma held_step k t : k ∈ [stages I] ->
+    capacity I j * (filled I z k j t - filled I z (k - 1) j t) <= sent I z k j t.
   Proof.
-    intro R. generalize (total_step k t ltac:(lia)) (sent_nonneg k t R) (held k t ltac:(lia)) (held (k - 1) t ltac:(lia)).
+    intro R. generalize (total_step k t ltac:(lia)) (sent_nonneg k t R) (held k t ltac:(lia))
+      (held (k - 1) t ltac:(lia)).
     minmax; lra.
   Qed.
 End Loads.
@@ -78,14 +82,14 @@ Section Gains.
     - intros c Rc. rewrite (Qmult_comm (alpha _ _ _ _ _)). apply scale_le; [auto | now apply max_or_0_ge].
   Qed.
 
-  Lemma gained_by_vertex : gained ==
-    ∑ j ∈ [offline I], batch_sum I k (fun i c => amount I k i c j * other k i c * gamma I z theta k j (price I k i c j)).
+  Lemma gained_by_vertex : gained == ∑ j ∈ [offline I],
+    batch_sum I k (fun i c => amount I k i c j * other k i c * gamma I z theta k j (price I k i c j)).
   Proof.
     rewrite batch_swap. apply batch_eq; intros. unfold gain. rewrite <- sum_scale. apply sum_eq; intros. ring.
   Qed.
 
-  Lemma gained_early : (k < stages I)%nat -> gained ==
-    ∑ j ∈ [offline I], integral I (top_price I) (fun t => (1 - f (stages I) k (filled I z k j t)) * sent I other k j t).
+  Lemma gained_early : (k < stages I)%nat -> gained == ∑ j ∈ [offline I],
+    integral I (top_price I) (fun t => (1 - f (stages I) k (filled I z k j t)) * sent I other k j t).
   Proof.
     intros L%Nat.ltb_lt. rewrite gained_by_vertex. apply sum_eq; intros j Rj. unfold sent, gamma.
     rewrite L, integral_masses by assumption. apply batch_eq; intros.

@@ -37,7 +37,10 @@ Proof.
 Qed.
 
 Lemma f_linear K k x : K = S k -> f K k x == x.
-Proof. intros ->. rewrite f_closed by lia. replace (S k - k)%nat with 1%nat by lia. cbv [power rational Z.of_nat Pos.of_succ_nat inject_Z]. field. Qed.
+Proof.
+  intros ->. rewrite f_closed by lia. replace (S k - k)%nat with 1%nat by lia.
+  change (rational 1) with 1. cbn [power]. field.
+Qed.
 
 (** With k = 0 the closed form continues to f_0, whose value at 0 is 1 − Γ(K). *)
 Lemma f_first K : (1 <= K)%nat -> f K 0 0 == 1 - Gamma K.

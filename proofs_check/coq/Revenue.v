@@ -45,7 +45,8 @@ Section Vertex.
   Qed.
 
   (** The mass that j keeps if it keeps the share r(p) of what it is sent at each price p. *)
-  Definition kept (r : Q -> Q) := ∑ k ∈ [K], batch_sum I k (fun i c => amount I k i c j * z k i c * r (price I k i c j)).
+  Definition kept (r : Q -> Q) :=
+    ∑ k ∈ [K], batch_sum I k (fun i c => amount I k i c j * z k i c * r (price I k i c j)).
 
   Lemma kept_le r s : (forall p, member p (levels I) -> r p <= s p) -> kept r <= kept s.
   Proof.
@@ -84,7 +85,8 @@ Section Vertex.
       intro t. destruct (Qlt_le_dec b t); [rewrite Q.le_min_r | rewrite Q.le_min_l; fold n; rewrite <- Full];
         apply kept_le; intros p M%Between; unfold r; indicators; lra.
     - exists (fun _ => 1). split; [intro; lra |]. split.
-      + fold n. rewrite <- Fits. apply kept_le; intros p M%(ascending_member _ _ _ (levels_ascending I V)). indicators; lra.
+      + fold n. rewrite <- Fits. apply kept_le; intros p M%(ascending_member _ _ _ (levels_ascending I V)).
+        indicators; lra.
       + intro. rewrite Q.le_min_r. apply kept_le; intros. lra.
   Qed.
 End Vertex.

@@ -6,7 +6,8 @@ From Coq Require Export QArith Qminmax List.
 Export ListNotations.
 Open Scope Q_scope.
 
-(** * Sums, maxima and powers. [Qred] only puts a fraction in lowest terms. *)
+(** * Sums, maxima and powers. A ∑ reaches over a product, and stops at + or -.
+    [Qred] only puts a fraction in lowest terms. *)
 
 Coercion rational (n : nat) : Q := inject_Z (Z.of_nat n).
 Fixpoint power (x : Q) (n : nat) : Q := match n with O => 1 | S m => x * power x m end.
@@ -28,9 +29,10 @@ Definition f (K k : nat) (x : Q) : Q :=
 Definition F (K k : nat) (x : Q) : Q :=
   let m := (K - k)%nat in m / (m + 1) * ((1 - (1 - x) / m) ** S m - (1 - 1 / m) ** S m).
 
-Definition is_maximum {A} (domain : A -> Prop) (g : A -> Q) (where_ : A) (best : Q) : Prop :=
-  domain where_ /\ g where_ == best /\ forall a, domain a -> g a <= best.
+Definition is_maximum {A} (domain : A -> Prop) (g : A -> Q) (point : A) (best : Q) : Prop :=
+  domain point /\ g point == best /\ forall a, domain a -> g a <= best.
 
+(** The proposition on the sequence of polynomial regularizers, parts (i) and (iv). *)
 Definition recursion : Prop := forall K k x, k ∈ [K - 1] -> 0 <= x <= 1 ->
   is_maximum (fun y => 0 <= y <= 1 - x) (fun y => (1 - y) * f K (k + 1) (x + y)) ((1 - x) / (K - k)%nat) (f K k x).
 
@@ -82,8 +84,8 @@ Section Model.
   Definition lp_value (x : impressions) : Q :=
     ∑ j ∈ [offline I], ∑ k ∈ [K], batch_sum k (fun i c => price I k i c j * x k i c j).
 
-  (** The instance's prices in increasing order, and ∫_0^p g(t) dt for a g that is constant on each
-      interval (lo, hi] between them, and beyond the last. *)
+  (** [levels] is the instance's prices in increasing order. [integral p g] is ∫_0^p g(t) dt, for a g that
+      is constant on each interval (lo, hi] between them, and beyond the last. *)
   Fixpoint insert (p : Q) (l : list Q) : list Q :=
     match l with [] => [p] | q :: r => match p ?= q with Lt => p :: l | Eq => l | Gt => q :: insert p r end end.
   Definition gather n (g : nat -> list Q) := flat_map g (seq 1 n).
@@ -101,15 +103,21 @@ Section Model.
   (** A run is its z, with a threshold θ_j for each offline vertex in the last stage. *)
   Variables (z : shares) (theta : nat -> Q).
 
-  Definition sent k j t := batch_sum k (fun i c => amount I k i c j * z k i c * indicator (Qle_bool t (price I k i c j))).
+  Definition sent k j t :=
+    batch_sum k (fun i c => amount I k i c j * z k i c * indicator (Qle_bool t (price I k i c j))).
 
   (** H_j(t) after stage k: the share of j that is held at price t or more, as j keeps the dearest. *)
-  Definition filled k j t : Q := if Qeq_bool (capacity I j) 0 then 1 else Qmin 1 ((∑ s ∈ [k], sent s j t) / capacity I j).
+  Definition filled k j t : Q :=
+    if Qeq_bool (capacity I j) 0 then 1 else Qmin 1 ((∑ s ∈ [k], sent s j t) / capacity I j).
 
+  (** The revenue after stage k, and what stage k maximises. *)
   Definition value k := ∑ j ∈ [offline I], capacity I j * integral top_price (filled k j).
-  Definition objective k := ∑ j ∈ [offline I], capacity I j * integral top_price (fun t => filled k j t - F K k (filled k j t)).
+  Definition objective k :=
+    ∑ j ∈ [offline I], capacity I j * integral top_price (fun t => filled k j t - F K k (filled k j t)).
 
-  Definition gamma k j p := if (k <? K)%nat then integral p (fun t => 1 - f K k (filled k j t)) else Qmax 0 (p - theta j).
+  (** The dual assignment: γ for an offer to j at price p, α_i, and the last stage's Δβ_j. *)
+  Definition gamma k j p :=
+    if (k <? K)%nat then integral p (fun t => 1 - f K k (filled k j t)) else Qmax 0 (p - theta j).
   Definition gain k i c := ∑ j ∈ [offline I], amount I k i c j * gamma k j (price I k i c j).
   Definition alpha k i := max_or_0 (configurations I k i) (gain k i).
   Definition last_beta j := integral (theta j) (fun t => 1 - filled (K - 1) j t).
@@ -121,9 +129,11 @@ Section Model.
   Definition run : Prop := valid /\ feasible z /\ forall j, j ∈ [offline I] -> 0 <= theta j.
 End Model.
 
+(** The main theorem, for any run, optimal or not, against any feasible offline solution. *)
 Definition guarantee : Prop := forall I z theta z' x', run I z theta -> lp_feasible I z' x' ->
   Gamma (stages I) * lp_value I x' <= value I z (stages I) + ∑ k ∈ [stages I], gap I z theta k.
 
+(** z' agrees with the run before stage k, and is any other feasible allocation in it. *)
 Definition gap_bound : Prop := forall I z theta z' k, run I z theta -> feasible I z' -> k ∈ [stages I] ->
   each_arrival I (fun s i => (s < k)%nat -> forall c, c ∈ [configurations I s i] -> z' s i c == z s i c) ->
   objective I z' k <= objective I z k + gap I z theta k.
@@ -134,7 +144,7 @@ Definition value_is_revenue : Prop := forall I z, valid I -> feasible I z ->
 
 (** * Matching: configuration j offers one unit to vertex j at its weight, if there is an edge. *)
 
-Definition matching K n arrivals capacity count (weight : nat -> Q) (edge : nat -> nat -> nat -> bool) : instance :=
+Definition matching K n arrivals capacity count (weight : nat -> Q) (edge : nat -> nat -> nat -> bool) :=
   {| stages := K; offline := n; arrivals := arrivals; configurations := fun _ _ => n;
      capacity := capacity; count := count; price := fun _ _ _ j => weight j;
      amount := fun k i c j => indicator ((c =? j)%nat && edge k i j) |}.
@@ -156,7 +166,8 @@ Definition factor_revealing_lp : Prop := forall K, (1 <= K)%nat ->
              (fun xi => ∑ k ∈ [K], size_V K k * xi k) (fun _ => 1 / K) (Gamma K * K * size_N K).
 
 (** The hypotheses of [guarantee] can be met, with equality: the hard instance, equal vertices merged. *)
-Definition hard K := matching K K (fun _ => 1%nat) (size_U K) (fun k _ => size_U K k) (fun _ => 1) (fun k _ j => k <=? j)%nat.
+Definition hard K :=
+  matching K K (fun _ => 1%nat) (size_U K) (fun k _ => size_U K k) (fun _ => 1) (fun k _ j => k <=? j)%nat.
 
 Definition tight_example : Prop := exists z theta z' x',
   run (hard 3) z theta /\ lp_feasible (hard 3) z' x' /\ (forall k, k ∈ [3] -> gap (hard 3) z theta k == 0) /\

@@ -3,7 +3,8 @@
 From Coq Require Export Lqa Lia Setoid Morphisms.
 From KStage Require Export Statements.
 
-#[export] Instance Qle_preorder : PreOrder Qle := {| PreOrder_Reflexive := Qle_refl; PreOrder_Transitive := Qle_trans |}.
+#[export] Instance Qle_preorder : PreOrder Qle.
+Proof. split; [exact Qle_refl | exact Qle_trans]. Qed.
 
 Lemma rational_S (n : nat) : S n == n + 1.
 Proof. unfold rational. rewrite Nat2Z.inj_succ. unfold Z.succ. now rewrite inject_Z_plus. Qed.
