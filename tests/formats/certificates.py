@@ -17,6 +17,8 @@ MAKERS = {
     "matching run": lambda: exact.solve(exact.example("weighted")),
     "configuration run": lambda: exact.solve(exact.example("weighted").as_configuration().rebatched(3), digits=8),
     "baseline run": lambda: exact.solve(exact.example("unweighted"), "online-greedy"),
+    "integral run": lambda: exact.solve(exact.example("unweighted"), integral=True),
+    "table": lambda: exact.table([1, 3]),
     "optimal lp": lambda: _program("<=", 4, 1),
     "infeasible lp": lambda: _program("=", -1, 1),
     "unbounded lp": lambda: _program(">=", 1, None),

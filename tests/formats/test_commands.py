@@ -1,6 +1,7 @@
 """Files through the command line."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -53,11 +54,31 @@ def test_bad_input_gives_one_line_and_exit_2(kstage, stdin, options, message):
     assert message in done.err
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("verify", 10**12),
+        ("verify", 2, "--ratio", "1e999999999"),
+        ("table", f"1..{10**12}"),
+        ("table", 2, "--digits", 10**12),
+        ("regularizers", 10**12),
+        ("example", "hard", "--stages", 10**12),
+        ("solve", EXAMPLES / "shops.csv", "--digits", 10**12),
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_arguments_past_a_limit_are_refused(kstage, arguments):
+    done = kstage(*arguments)
+    assert done.code == 2
+    assert re.search("from 1 to [0-9,]+, found|past the limit", done.err)
+
+
 def test_the_csv_holds_the_runs_allocation(kstage, saved, tmp_path):
     source = saved("stage,online,offline\n1,=1+1,a_b%\n1,=1+1,$x$\n1,=1+1,007\n2,[red],007\n")
     assert kstage("solve", source, "--csv", tmp_path / "out.csv").code == 0
     assert load_allocation(tmp_path / "out.csv") == exact.solve(exact.load(source)).allocation
     assert "1,'=1+1,'007," in (tmp_path / "out.csv").read_text()
+    assert kstage("judge", source, tmp_path / "out.csv").code == 0
 
 
 @pytest.mark.parametrize("option", ["--csv", "--certificate"])
