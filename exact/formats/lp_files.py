@@ -17,6 +17,9 @@ from exact.model.numbers import ONE, ZERO, write
 MAX_MULTIPLIER = 10**12
 """Past this, multiplying a row through would spoil it for float solvers anyway, and p/q is written."""
 
+LARGE = 10**15
+"""Solvers refuse such coefficients, and even QSopt_ex takes a limit of 1e150 for infinity. So the point is moved."""
+
 WIDTH = 100
 
 
@@ -57,11 +60,7 @@ def lp_text(problem: object) -> str:
 
     lines = ["Maximize" if program.sense == "max" else "Minimize", *_wrapped("obj", costs, ""), "Subject To"]
     for name, row in rows.items():
-        terms, limit = row.terms, row.limit
-        if (multiplier := _multiplier([*terms.values(), limit])) > 1:
-            terms, limit = {v: a * multiplier for v, a in terms.items()}, limit * multiplier
-            lines.append(f"\\ multiplied by {multiplier}")
-        lines += _wrapped(name, terms, f" {row.relation} {_number(*limit.as_integer_ratio())}")
+        lines += _row(name, row)
     if any(bounds):
         lines += ["Bounds", *filter(None, bounds)]
     notes = legend(names, row_names)
@@ -80,7 +79,19 @@ def _bounds(name: str, variable: Variable, rows: dict[str, Row]) -> str:
     least = "-inf" if low is None else _number(*low.as_integer_ratio())
     if high is not None:
         return f" {least} <= {name} <= {_number(*high.as_integer_ratio())}"
-    return f" {name} free" if low is None else f" {name} >= {least}" if low else ""
+    return f" {name} free" if low is None else f" {least} <= {name} <= inf" if low else ""
+
+
+def _row(name: str, row: Row) -> Iterator[str]:
+    factor = Fraction(_multiplier([*row.terms.values(), row.limit]))
+    if factor > 1:
+        yield f"\\ multiplied by {factor}"
+    if all(abs(coefficient) >= LARGE for coefficient in row.terms.values()):
+        places = len(write(int(min(map(abs, row.terms.values()))))) - 1
+        factor /= 10**places
+        yield f"\\ divided by 10^{places}"
+    terms = row.terms if factor == 1 else {v: coefficient * factor for v, coefficient in row.terms.items()}
+    yield from _wrapped(name, terms, f" {row.relation} {_number(*(row.limit * factor).as_integer_ratio())}")
 
 
 def _wrapped(label: str, terms: Terms, end: str) -> Iterator[str]:

@@ -49,7 +49,7 @@ def _solve(demands: Demands) -> tuple[Vector, list[fmpq]]:
         if not (wanted := working.better_choices(duals)):
             return shares, duals[: len(demands.capacities)]
         # Thresholds that few arrivals hold in place can be wild, so the forecast says which complaints to hear first.
-        wanted = sorted(wanted, key=plan.margins.__getitem__)[: len(working.variables)]
+        wanted = sorted(wanted, key=plan.margins.__getitem__)[: 1 + len(working.variables)]
 
 
 class _WorkingSet:
