@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from exact.errors import Undecided
 from exact.model.numbers import read_whole
 
+GRACE_SECONDS = 2
 MAX_JOBS = 61
 """Windows allows a pool no more."""
 
@@ -38,8 +40,11 @@ def workers(jobs: int) -> Iterator[Executor | None]:
         except BrokenExecutor:
             raise Undecided("a worker process ended abruptly, perhaps for lack of memory; try fewer --jobs") from None
         except BaseException:
-            # Nobody waits for the work in hand, and it may be long.
+            # The pool must first forget what was cancelled: it prints a traceback if a worker ends before that.
+            pool.shutdown(wait=False, cancel_futures=True)
+            deadline = time.monotonic() + GRACE_SECONDS
             for worker in set(multiprocessing.active_children()) - others:
+                worker.join(max(deadline - time.monotonic(), 0))
                 worker.terminate()
             raise
 

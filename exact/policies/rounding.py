@@ -37,12 +37,15 @@ def read_seed(integral: object, seed: object) -> int | None:
 
 @lru_cache(maxsize=1024)
 def margin(budget: Fraction) -> Fraction:
-    """The share of its capacity that a vertex with B = n_j/ξ holds back: ½·√(ln B / B), to two digits."""
+    """The share of its capacity that a vertex with B = n_j/ξ holds back: √(ln B / B)/10, to two digits.
+
+    The paper gives only the order. Any factor keeps it, and a small one loses less, since overflow is merely dropped.
+    """
     if budget <= 1:
         return ZERO
     with decimal.localcontext(many_digits(100)) as context:
         size = to_decimal(budget)
-        share = (size.ln() / size).sqrt() / 2
+        share = (size.ln() / size).sqrt() / 10
         context.prec = 2
         return Fraction(+share)
 

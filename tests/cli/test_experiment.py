@@ -63,16 +63,22 @@ def test_the_same_command_goes_on_after_ctrl_c(kstage, monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_a_killed_study_keeps_its_runs_and_leaves_no_worker(tmp_path):
+@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
+def test_a_signal_keeps_the_runs_and_leaves_no_worker(tmp_path, name, code):
+    def heed():
+        """A shell starts background jobs with Ctrl-C ignored."""
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
     path = tmp_path / "saved"
     command = [sys.executable, "-m", "exact", *map(str, SMALL), "--runs", "10000", "--jobs", "2", "--checkpoint", path]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed) as process:
         while process.poll() is None and not (path.exists() and path.read_text().count("\n") > 2):
             time.sleep(0.05)
-        process.kill()
+        process.send_signal(getattr(signal, name))
         # The workers hold this pipe too, so it closes only once they have all ended.
-        process.communicate(timeout=120)
-    assert process.returncode == -signal.SIGKILL
+        errors = process.communicate(timeout=120)[1]
+    assert process.returncode == code
+    assert name == "SIGKILL" or b"Traceback" not in errors
     assert set(json.loads(path.read_text().splitlines()[1])["certificates"]) > {"regularized"}
 
 

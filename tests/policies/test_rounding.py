@@ -78,14 +78,14 @@ def test_a_stage_that_is_decided_again_is_planned_once():
 
 
 def test_the_plan_has_smaller_capacities():
-    assert [rounding.margin(F(B)) for B in (0, 1, 5, 100, 10**6)] == [0, 0, F("0.28"), F("0.11"), F("0.0019")]
+    assert [rounding.margin(F(B)) for B in (0, 1, 5, 100, 10**6)] == [0, 0, F("0.057"), F("0.021"), F("0.00037")]
     assert 0 < rounding.margin(F(10**5000)) < F(1, 10**2490)
     stages = [[{"id": "u", "neighbors": ["a"], "count": 500}]]
     instance = Instance.from_dict({"model": "matching", "offline": [{"id": "a", "capacity": 100.5}], "stages": stages})
-    assert exact.solve(instance, integral=True).value == 89
-    # B is 10/2, so the plan may use 7.2 of the capacity: 3.6 users.
+    assert {exact.solve(instance, integral=True, seed=seed).value for seed in range(40)} == {97, 98}
+    # B is 10/2, so the plan may use 9.43 of the capacity: 4.715 users.
     values = {exact.solve(Instance.from_dict(bids(10, 2)), integral=True, seed=seed).value for seed in range(12)}
-    assert values == {6, 8}
+    assert values == {8, 10}
 
 
 def test_a_draw_has_exactly_the_planned_expectation(monkeypatch):
