@@ -1,5 +1,6 @@
 """To and from PuLP 3 and 4."""
 
+import re
 import warnings
 from fractions import Fraction
 from typing import Any
@@ -63,7 +64,8 @@ def to_pulp(program: LinearProgram) -> Any:
     for name, row in program.rows.items():
         left = expression(row.terms, -row.limit, f"row {name!r}")
         constraint = left <= 0 if row.relation == "<=" else left >= 0 if row.relation == ">=" else left == 0
-        problem.addConstraint(constraint, row_names[name])
+        # PuLP 4 keeps a leading underscore for the rows that it names itself.
+        problem.addConstraint(constraint, re.sub("^_", "#", row_names[name]))
     return problem
 
 
