@@ -59,9 +59,9 @@ def _reversed_example() -> Instance:
     "errata",
     "Section 3.3, lemma:structure",
     "Every arrival outside U^(0) is fully matched.",
-    instead="Put c_j = w_j·(1 − f_k(load)), and let α_i be the largest of 0 and the c_j next to i. Then x_ij > 0 implies "
-    "c_j = α_i, and α_i > 0 implies that i is fully matched, which is all that the proof needs. Isolated arrivals "
-    "and zero weights need the same care.",
+    instead="Put c_j = w_j·(1 − f_k(load)), and let α_i be the largest of 0 and the c_j next to i. Then x_ij > 0 "
+    "implies c_j = α_i, and α_i > 0 implies that i is fully matched, which is all that the proof needs. This also "
+    "covers isolated arrivals and zero weights.",
 )
 def saturation(case: Case) -> Argument:
     witness = errata.saturation(_two_stages("v", {"u1": "v", "u2": "v"}, {}), {"u1": {"v": "1"}})

@@ -66,7 +66,7 @@ class Subject:
 
 
 def _crowded_auction(K: int) -> Instance:
-    """Capacities so small that advertisers dispose of impressions well before the last stage."""
+    """Capacities so small that advertisers dispose of impressions before the last stage, which takes K ≥ 3."""
     instance = examples.auction(0, K, users=40, advertisers=5)
     return replace(instance, offline=tuple(replace(vertex, capacity=ONE) for vertex in instance.offline))
 
@@ -94,6 +94,6 @@ class Case:
             "the weighted example (K = 2)": examples.weighted(),
             f"the hard instance (K = {K})": examples.hard(K),
             f"a random graph (K = {K})": examples.graph(0, K, size=30, degree=3),
-            f"a crowded auction (K = {K})": _crowded_auction(K),
+            f"a crowded auction (K = {max(K, 3)})": _crowded_auction(max(K, 3)),
         }
         return [Subject(name, instance, self.progress) for name, instance in built_in.items()]

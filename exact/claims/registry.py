@@ -34,7 +34,7 @@ Decide = Callable[["Case"], Argument | Decided]
 class Claim:
     """`decide` gathers evidence and hands it to `proofs_check`. It is not called unless all of `needs` hold.
 
-    `place` is the section and the label in the paper's source. `coq` names the theorem that covers the claim, and
+    `place` is the section and the label in the paper's source. `coq` names the theorems about the claim, and
     `instead` says what holds in place of an erratum.
     """
 
@@ -44,7 +44,7 @@ class Claim:
     statement: str
     decide: Decide
     needs: tuple[str, ...] = ()
-    coq: str | None = None
+    coq: tuple[str, ...] = ()
     instead: str | None = None
 
 
@@ -59,7 +59,7 @@ def claim(
     statement: str,
     *,
     needs: tuple[str, ...] = (),
-    coq: str | None = None,
+    coq: tuple[str, ...] = (),
     instead: str | None = None,
 ) -> Callable[[Decide], Decide]:
     def register(decide: Decide) -> Decide:

@@ -43,7 +43,7 @@ class Finding:
     evidence: tuple[str, ...]
     assumes: tuple[str, ...] = ()
     needs: tuple[str, ...] = ()
-    coq: str | None = None
+    coq: tuple[str, ...] = ()
     instead: str | None = None
 
 
@@ -104,7 +104,7 @@ class _Referee:
         K = self.case.K
         scopes = {"examples": "every second stage", "runs": "the runs", "errata": "the witness"}
         scope = scopes.get(claim.reach, "every K" if K is None else f"K = {K}")
-        coq = claim.coq and f"theorem {claim.coq}, {THEOREMS[claim.coq]}"
+        coq = tuple(f"{name}: {THEOREMS[name]}" for name in claim.coq)
         failed = Finding(
             claim.id, claim.statement, "undecided", "none", claim.place, scope, (), (), claim.needs, coq, claim.instead
         )
@@ -112,7 +112,9 @@ class _Referee:
             return replace(failed, evidence=(f"It rests on {', '.join(missing)}, which could not be established.",))
         try:
             decided = claim.decide(self.case)
-        except (Rejected, Undecided) as reason:
+        except Undecided as reason:
+            return replace(failed, evidence=(f"Not decided: {reason}.",))
+        except Rejected as reason:
             if isinstance(reason, Refuted) and claim.reach != "errata":
                 return replace(failed, status="refuted", method="a witness", evidence=(f"Witness: {reason}.",))
             return replace(failed, evidence=(f"The evidence fails: {reason}.",))
@@ -141,9 +143,11 @@ def _read_ratio(value: object) -> Fraction:
     return read_number(sum(read_number(term, "ratio", signed=True) for term in terms), "ratio")
 
 
-def _ratio_claim(K: int, asked: Fraction) -> Claim:
-    best = gamma(K)
-    statement = f"A ratio of {show(asked)} can be guaranteed in {K} stage{'s' * (K > 1)}."
+def _ratio_claim(K: int, ratio: object) -> Claim:
+    asked, best = _read_ratio(ratio), gamma(K)
+    # Rounded, a ratio just above Γ(K) would read as Γ(K) itself.
+    name = ratio.strip() if isinstance(ratio, str) and len(ratio) <= 80 else show(asked)
+    statement = f"A ratio of {name} can be guaranteed in {K} stage{'s' * (K > 1)}."
     needs = ("guarantee",) if asked <= best else ("upper-bound",)
     return Claim("ratio", "both", "your claim", statement, lambda _: achievable(K, asked, best), needs)
 
@@ -191,9 +195,11 @@ def _remarks(case: Case, claims: list[Finding]) -> list[str]:
         remarks.append(f"hard-run follows from the proof for every K. Its run has the smaller K = {MOST_HARD_STAGES}.")
     if K > MOST_RUN_STAGES and case.instance is None and ids & {claim.id for claim in _claims_with("runs")}:
         remarks.append(f"The built-in runs have at most {MOST_RUN_STAGES} stages, a smaller K than was asked.")
-    if theorems := [claim.coq for claim in CLAIMS.values() if claim.id in ids and claim.coq]:
+    if covered := [found.id for found in claims if found.coq]:
         compiled = any(found.id == COQ.id and found.status == "proved" for found in claims)
-        remarks.append(f"In Coq, {'' if compiled else 'not '}compiled just now: {', '.join(theorems)}.")
+        state = "compiled just now" if compiled else "not compiled just now"
+        names = ", ".join("the LP of upper-bound" if id == "upper-bound" else id for id in covered)
+        remarks.append(f"Coq proofs over the rationals, {state}: {names}.")
     return remarks
 
 
@@ -226,7 +232,7 @@ def verify(
     if ratio is not None:
         if K is None:
             raise InputError("ratio: give the number of stages K too")
-        extra.append(_ratio_claim(K, _read_ratio(ratio)))
+        extra.append(_ratio_claim(K, ratio))
     if claim is not None:
         chosen = _chosen(claim, wanted + extra)
         wanted = [] if chosen in extra else [chosen]

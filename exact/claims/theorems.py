@@ -24,7 +24,7 @@ TIGHTNESS = "Section 5, thm:tightness"
     "both",
     f"{POLYNOMIALS} (i)",
     "The recursion gives f_k(x) = (1 − (1 − x)/(K − k))^(K − k).",
-    coq="recursion",
+    coq=("recursion",),
 )
 def recursion(case: Case) -> Argument:
     if case.K is None:
@@ -72,6 +72,7 @@ def diagonal(case: Case) -> Argument:
     f"{POLYNOMIALS} (iv)",
     "The least 1 − (1 − y)·f_1(y) is Γ(K) = 1 − (1 − 1/K)^K.",
     needs=("recursion",),
+    coq=("ratio_from_recursion",),
 )
 def least_value(case: Case) -> Argument:
     return every_polynomial.gamma(case.paper) if case.K is None else polynomials.gamma(case.chain, gamma(case.K))
@@ -83,7 +84,7 @@ def least_value(case: Case) -> Argument:
     "Section 3.3, lem:polynomial inequality 2",
     "The polynomial inequality holds for every k, and is tight.",
     needs=("recursion", "gamma"),
-    coq="polynomial_lemma",
+    coq=("polynomial_lemma",),
 )
 def polynomial_lemma(case: Case) -> Argument:
     if case.K is None:
@@ -97,7 +98,7 @@ def polynomial_lemma(case: Case) -> Argument:
     "Sections 3.2 and 4.1, thm:b-matching and thm:main result configuration allocation",
     "Both algorithms earn at least Γ(K) of the optimum.",
     needs=("convexity", "diagonal", "polynomial-lemma"),
-    coq="guarantee",
+    coq=("guarantee", "matching_guarantee"),
 )
 def guarantee(case: Case) -> Argument:
     return every_polynomial.guarantee()
@@ -167,7 +168,7 @@ def printed_dual(case: Case) -> Argument:
     TIGHTNESS,
     "The LP's optimum is Γ(K)·KN, so no algorithm beats Γ(K).",
     needs=("hard-instance", "printed-dual"),
-    coq="factor_revealing_lp",
+    coq=("factor_revealing_lp",),
 )
 def tightness(case: Case) -> Argument:
     if case.K is None:

@@ -19,15 +19,16 @@ if TYPE_CHECKING:
 def _say_in_full(found: Finding) -> None:
     say_wrapped(found.statement, f"{found.id}: ")
     say("")
-    facts = {
-        "Status": found.status,
-        "Scope": found.scope,
-        "Place": found.place,
-        "Method": found.method,
-        "Needs": ", ".join(found.needs),
-        "Coq": found.coq,
-    }
-    for label, fact in (*facts.items(), *(("Assumes", fact) for fact in found.assumes)):
+    facts = [
+        ("Status", found.status),
+        ("Scope", found.scope),
+        ("Place", found.place),
+        ("Method", found.method),
+        ("Needs", ", ".join(found.needs)),
+        *(("Assumes", fact) for fact in found.assumes),
+        *(("Coq", theorem) for theorem in found.coq),
+    ]
+    for label, fact in facts:
         if fact:
             say_wrapped(fact, f"{label:<9}")
     say("")
@@ -36,20 +37,17 @@ def _say_in_full(found: Finding) -> None:
 
 def _say_overview(report: Report, on: str) -> None:
     say(report.summary, "")
-    width = max(len(found.id) for found in report.claims)
-    for found in report.claims:
-        say(f"{found.status:<{9 if not report.ok else 7}}  {found.id:<{width}}  {found.statement}")
-        if found.status in ("refuted", "undecided") or found.id in ("ratio", "coq"):
-            say_wrapped(found.evidence[0], " " * 11)
-    meanings = {
-        "proved": f"over the claim's whole range, for {'every K' if report.K is None else f'K = {report.K}'}",
-        "checked": f"on {on} only",
-    }
-    say("")
     statuses = {found.status for found in report.claims}
-    say(
-        *filter(None, [" ".join(f"{status}: {meaning}." for status, meaning in meanings.items() if status in statuses)])
-    )
+    left, width = max(map(len, statuses)), max(len(found.id) for found in report.claims)
+    for found in report.claims:
+        say(f"{found.status:<{left}}  {found.id:<{width}}  {found.statement}")
+        if found.status in ("refuted", "undecided") or found.id in ("ratio", "coq"):
+            say_wrapped(found.evidence[0], " " * (left + 2))
+    say("")
+    if "proved" in statuses:
+        say(f"proved: over the claim's whole range, for {'every K' if report.K is None else f'K = {report.K}'}.")
+    if "checked" in statuses:
+        say(f"checked: on {on} only.")
 
 
 def command(

@@ -54,7 +54,7 @@ def last_beta(stages: Sequence[StageView], ratio: Fraction) -> Argument:
     lemmas.last_stage(stages)
     if set(last.capacity.values()) != {1}:
         raise Rejected("the printed formula is for capacities of 1")
-    everyone = sum(amount * (price - last.given.pi.get((j, price), ZERO)) for (j, price), amount in last.held.items())
+    everyone = sum((eta * (price - last.given.pi.get((j, price), ZERO)) for (j, price), eta in last.held.items()), ZERO)
     for j in last.capacity:
         earlier, theta = sum((lemmas.betas(stage).get(j, ZERO) for stage in stages[:-1]), ZERO), last.given.theta[j]
         if (beta := earlier + theta - everyone) < 0:

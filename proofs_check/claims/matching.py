@@ -19,8 +19,8 @@ def decomposition(stages: Sequence[StageView], weights: dict[str, Fraction]) -> 
     """Uniformity, monotonicity and saturation, as corrected.
 
     With c_j = w_j·(1 − f_k(load)) and α_i the largest c_j next to i, the terms x_ij·(α_i − c_j) and α_i·(b_i − Σ x_ij)
-    are non-negative and add up to at most the gap. So with no gap all is exact, and otherwise levels in one connected
-    part differ by at most the gap over the part's least x_ij.
+    are non-negative and add up to at most the gap: that is monotonicity and saturation. With no gap all is exact,
+    and otherwise levels in one connected part differ by at most the gap over the part's least x_ij.
     """
     total = ZERO
     for stage in stages[:-1]:
@@ -35,15 +35,13 @@ def decomposition(stages: Sequence[StageView], weights: dict[str, Fraction]) -> 
         slack += sum(amount * (alpha[i] - level[j]) for (i, j), amount in stage.given.z.items())
         reason = f"arrivals miss their best level or saturation by {show(slack)}, above the gap {show(stage.given.gap)}"
         stage.require(slack <= stage.given.gap, reason, Refuted)
-        _check_parts(stage, level, alpha, weights)
+        _check_parts(stage, level, weights)
         total += slack
     parts = sum(len(stage.given.parts) for stage in stages[:-1])
     return f"{parts:,} parts are uniform, monotone and saturated {within(total)}"
 
 
-def _check_parts(
-    stage: StageView, level: dict[str, Fraction], alpha: dict[str, Fraction], weights: dict[str, Fraction]
-) -> None:
+def _check_parts(stage: StageView, level: dict[str, Fraction], weights: dict[str, Fraction]) -> None:
     parts, gap = stage.given.parts, stage.given.gap
     arrivals, vertices = [i for part in parts for i in part.arrivals], [j for part in parts for j in part.vertices]
     partition = sorted(arrivals) == sorted(stage.count) and sorted(vertices) == sorted(stage.capacity)
@@ -62,9 +60,9 @@ def _check_parts(
             near_zero = level[j] ** 2 * stage.capacity[j] <= 7 * gap * weights[j]
             uniform = abs(level[j] - part.level) <= allowed if n else near_zero
             stage.require(uniform, f"uniformity fails at vertex {j!r}, whose level is {show(level[j])}")
+        highest = max((level[j] for j in part.vertices), default=ZERO)
+        stage.require(part.level == highest, f"part {n} has the level {show(highest)}, not {show(part.level)}")
         for i in part.arrivals:
-            idle = stage.unused[i] == stage.count[i]
-            stage.require(idle or alpha[i] <= part.level + allowed, f"monotonicity fails at arrival {i!r}")
             saturated = (part.level - allowed) * stage.unused[i] <= gap
             stage.require(not n or saturated, f"saturation fails at arrival {i!r}")
 

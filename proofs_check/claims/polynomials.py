@@ -51,7 +51,7 @@ def recursion(chain: Sequence[Power], maximisers: Sequence[Fraction]) -> Argumen
         k, y = K - m, affine_text(t, -t)
         if given != f:
             raise Rejected(f"f_{k}(x): claimed {power_text(given)}, derived {power_text(f)}")
-        if f != (m, 1, 1 - Fraction(1, m), Fraction(1, m)):
+        if f != Power(m, Fraction(1), 1 - Fraction(1, m), Fraction(1, m)):
             raise Refuted(f"the recursion gives f_{k}(x) = {power_text(f)}, which is not the closed form")
         why = f"the derivative in y is a non-negative power times {y} − y" if m > 1 else f"f_{K}(x + y) is 0 elsewhere"
         steps.append(f"f_{k}(x) = {power_text(f)}, at y = {y}: {why}.")
@@ -74,7 +74,7 @@ def exponential(chain: Sequence[Power]) -> Argument:
     for k, f in _named(chain):
         m = f.degree
         _require(f.constant >= 0 and f.slope >= 0, k, f, "the base is never negative")
-        _require((f.scale, f.constant + f.slope, m * f.slope) == (1, 1, 1), k, f, f"it is (1 + (x − 1)/{m})^{m}")
+        _require(f.scale == f.constant + f.slope == m * f.slope == 1, k, f, f"it is (1 + (x − 1)/{m})^{m}")
         steps.append(f"f_{k}(x) = (1 + u)^{m} with u = (x − 1)/{m} ≥ −1, which is at most (e^u)^{m} = e^(x−1).")
     return Argument(METHOD, (*steps, "So all are, as the indicator is 0 below 1, and is e^0 at 1."), (EXPONENTIAL,))
 

@@ -67,7 +67,7 @@ def hard_run(run: dict[str, Any], ratio: Fraction) -> Argument:
     """The algorithm's run on the hard instance with equal vertices merged has no gap, and exactly this ratio."""
     lines, market = check(run), read_market(run["instance"])
     K = len(market.stages)
-    sizes = [batch for batch, _ in hard_sizes(K)]
+    sizes = [Fraction(batch) for batch, _ in hard_sizes(K)]
     batches = [[(i.copies, list(i.choices.values())) for i in batch] for batch in market.stages]
     expected = [[(size, [[(j, 1, 1)] for j in range(k, K)])] for k, size in enumerate(sizes)]
     if market.capacities != sizes or batches != expected:

@@ -42,7 +42,8 @@ def _ratio(proof: Proof, graph: Graph, weights: Sequence[Expr], loads: Sequence[
 
 def _worst(proof: Proof, graph: Graph, weights: Sequence[Expr], loads: Sequence[Expr], claimed: Expr) -> None:
     """With equal weights, the second batch may be served one arrival at a time: one is saturated, or S is filled."""
-    first, cases = sum(a * b for a, b in zip(weights, loads, strict=True)), {}
+    first = sum(a * b for a, b in zip(weights, loads, strict=True))
+    cases: dict[tuple[Expr, Expr], None] = {}
     for size in range(len(weights) + 1):
         for second in combinations(range(len(weights)), size):
             gain = sum(weights[j] * (1 - loads[j]) for j in second)

@@ -1,0 +1,116 @@
+"""A fault anywhere turns the claims that depend on it to refuted or undecided, and leaves the others alone."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+import pytest
+import sympy
+
+import exact
+from exact import regularizers
+from exact.claims import evidence, report, theorems
+from exact.claims.registry import CLAIMS
+from proofs_check.coq.kernel import THEOREMS
+from proofs_check.symbolic.formulas import PRINTED, m
+from proofs_check.symbolic.proof import x
+
+TINY = Fraction(1, 10**40)
+ON_GAMMA = {"gamma", "polynomial-lemma", "guarantee", "online-gap"}
+ON_RECURSION = {"recursion", "convexity", "exponential", "diagonal", "hard-run", *ON_GAMMA}
+ON_DUAL = {"printed-dual", "upper-bound"}
+ASYMPTOTIC = {"gamma-values", "gamma-decreases", "gamma-expansion", "gamma-limit"}
+
+
+def failing(found):
+    assert not found.ok
+    assert "is verified" not in found.summary
+    assert found.gamma is None
+    return {claim.id: claim.status for claim in found.claims if claim.status not in ("proved", "checked")}
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"degree": m + 1}, ON_RECURSION | ASYMPTOTIC | {"exponential-limit"}),
+        ({"maximiser": (1 - x) / (m + 2)}, ON_RECURSION | ASYMPTOTIC | {"exponential-limit"}),
+        ({"gamma": PRINTED.gamma + sympy.Rational(TINY)}, ON_GAMMA | ASYMPTOTIC | ON_DUAL | {"hard-run"}),
+        ({"mu": PRINTED.mu + sympy.Rational(TINY)}, ON_DUAL),
+    ],
+)
+def test_faults_for_every_k(monkeypatch, changes, expected):
+    monkeypatch.setattr(report, "Case", partial(evidence.Case, paper=replace(PRINTED, **changes)))
+    assert failing(exact.verify()) == dict.fromkeys(expected, "undecided")
+
+
+@pytest.mark.parametrize(
+    "changes", [{"degree": 3}, {"maximiser": regularizers.Affine(Fraction(1, 2) + TINY, Fraction(-1, 2))}]
+)
+def test_a_wrong_step_for_the_given_k(monkeypatch, changes):
+    chain = [regularizers.after_steps(steps) for steps in range(4)]
+    chain[2] = replace(chain[2], **changes)
+    monkeypatch.setattr(regularizers, "_CHAIN", chain)
+    # The cache must not keep a Γ from the wrong chain.
+    monkeypatch.setattr(regularizers, "_gamma", regularizers._gamma.__wrapped__)
+    assert failing(exact.verify(3)).keys() >= ON_RECURSION
+
+
+def test_a_raised_gamma_for_the_given_k(monkeypatch):
+    true = regularizers._gamma
+    monkeypatch.setattr(regularizers, "_gamma", lambda K: true(K) + TINY)
+    found = failing(exact.verify(3, ratio=Fraction(19, 27) + TINY))
+    assert found["gamma"] == found["printed-dual"] == "refuted"
+    assert found.keys() >= ON_GAMMA | ON_DUAL | {"hard-run", "dual-assignment", "ratio"}
+    assert "recursion" not in found
+
+
+def test_a_perturbed_dual_for_the_given_k(monkeypatch):
+    mu, zeta = theorems.printed_dual_solution(3)
+    monkeypatch.setattr(theorems, "printed_dual_solution", lambda K: (mu - TINY, zeta))
+    found = failing(exact.verify(3, ratio="0.71"))
+    assert found == {"printed-dual": "refuted", "upper-bound": "undecided", "ratio": "undecided"}
+
+
+def test_a_perturbed_dual_on_runs(monkeypatch):
+    honest = evidence.variables
+
+    def perturbed(stage):
+        found = honest(stage)
+        return replace(found, alpha={i: alpha + TINY for i, alpha in found.alpha.items()})
+
+    monkeypatch.setattr(evidence, "variables", perturbed)
+    found = failing(exact.verify(instance=exact.example("weighted")))
+    assert found == dict.fromkeys(["dual-assignment", "multipliers", "last-stage"], "undecided")
+
+
+def test_a_precision_out_of_reach_is_undecided(monkeypatch):
+    def give_up(*_, **__):
+        raise exact.Undecided("reached 20 digits")
+
+    monkeypatch.setattr(evidence, "solve", give_up)
+    (found,) = exact.verify(3, claim="disposal").claims
+    assert (found.status, found.evidence) == ("undecided", ("Not decided: reached 20 digits.",))
+
+
+def test_the_registry_is_consistent():
+    for claim in CLAIMS.values():
+        assert set(claim.needs) <= CLAIMS.keys()
+        assert set(claim.coq) <= THEOREMS.keys()
+        assert (claim.instead is not None) == (claim.reach == "errata")
+
+
+def test_gamma_past_pythons_limit_on_digits():
+    found = exact.verify(2000, claim="gamma")
+    assert found.ok
+    assert "≈0.632212547854" in found.claims[0].evidence[-1]
+
+
+def test_a_smaller_k_is_reported(monkeypatch):
+    for module in (report, theorems):
+        monkeypatch.setattr(module, "MOST_HARD_STAGES", 4)
+    found = exact.verify(12)
+    scopes = {claim.id: claim.scope for claim in found.claims}
+    assert found.ok
+    assert "the smaller K = 4" in scopes["hard-run"]
+    assert "(K = 10)" in scopes["disposal"]
+    assert sum("smaller K" in note for note in found.notes) == 2

@@ -1,0 +1,111 @@
+import json
+
+import pytest
+
+from exact.claims import report
+from proofs_check.coq.kernel import Compilation
+
+
+def claims(done):
+    document = json.loads(done.out)
+    assert document["format"] == "kstage.report/1"
+    return {claim["id"]: claim for claim in document["claims"]}
+
+
+def test_three_stages_fit_a_screen(kstage):
+    done = kstage("verify", 3)
+    lines = done.out.splitlines()
+    assert done.code == 0
+    assert lines[0].startswith("Γ(3) = 19/27 is verified")
+    assert len(lines) <= 32
+    assert max(map(len, lines)) <= 100
+
+
+@pytest.mark.parametrize(("K", "gamma"), [(1, "1"), (2, "3/4")])
+def test_the_smallest_k(kstage, K, gamma):
+    done = kstage("verify", K, "--json")
+    assert (done.code, json.loads(done.out)["gamma"]) == (0, gamma)
+    assert ("online-gap" in claims(done)) == (K > 1)
+    assert claims(done)["recursion"]["status"] == "proved"
+    assert claims(done)["dual-assignment"]["status"] == "checked"
+
+
+def test_every_k(kstage):
+    found = claims(kstage("verify", "--json"))
+    assert {claim["status"] for claim in found.values()} == {"proved"}
+    assert found["gamma-expansion"]["scope"] == "every K"
+    assert all(claim["evidence"] and claim["method"] and claim["place"] for claim in found.values())
+    assert any("step from algorithms to the LP" in fact for fact in found["upper-bound"]["assumes"])
+
+
+@pytest.mark.parametrize(
+    ("ratio", "code", "status"),
+    [
+        ("19/27", 0, "proved"),
+        ("0.7", 0, "proved"),
+        ("19/27 - 1e-40", 0, "proved"),
+        ("19/27 + 1e-40", 1, "refuted"),
+        ("0.7037037037037037037037037037037037037038", 1, "refuted"),
+        ("2", 1, "refuted"),
+    ],
+)
+def test_a_ratio_is_decided_both_ways(kstage, ratio, code, status):
+    done = kstage("verify", 3, "--ratio", ratio, "--claim", "ratio", "--json")
+    assert (done.code, claims(done)["ratio"]["status"]) == (code, status)
+
+
+def test_a_refuted_ratio_shows_its_witness(kstage):
+    done = kstage("verify", 3, "--ratio", "19/27+1e-40")
+    assert done.code == 1
+    assert "A ratio of 19/27+1e-40 can be" in done.out
+    assert "the LP's dual solution holds every algorithm" in done.out
+
+
+def test_one_claim_in_full(kstage):
+    out = kstage("verify", 3, "--claim", "recursion").out
+    assert "f_1(x) = ((1 + x)/2)^2, at y = (1 − x)/2" in out
+    assert "prop:poly (i)" in out
+    assert "not compiled just now" in out
+    assert "Scope    every K" in kstage("verify", 3, "--claim", "gamma-limit").out
+
+
+def test_a_users_instance(kstage):
+    done = kstage("verify", "--instance", "-", "--json", stdin=kstage("example", "auction", "--size", 15).out)
+    assert list(claims(done)) == ["dual-assignment", "multipliers", "disposal", "last-stage"]
+    assert claims(done)["disposal"]["scope"] == "your instance (K = 5)"
+    assert "decomposition is left out: it is about the matching model." in json.loads(done.out)["notes"]
+
+
+def test_coq_is_cited_as_compiled_only_if_it_was(kstage, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    absent = kstage("verify", "--claim", "recursion", "--coq")
+    assert absent.code == 3
+    assert "coqc is not on the PATH" in absent.out
+    assert "not compiled just now" in absent.out
+    monkeypatch.setattr(report, "compile_proofs", lambda: Compilation("compiled", "Coq accepted them"))
+    compiled = kstage("verify", "--claim", "recursion", "--coq")
+    assert compiled.code == 0
+    assert ", compiled just now" in compiled.out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (["0"], "K: expected a whole number from 1 to 10,000"),
+        (["three"], "K: 'three' is not a number"),
+        (["--ratio", "0.7"], "give the number of stages"),
+        (["3", "--ratio", "high"], "ratio: 'high' is not a number"),
+        (["3", "--ratio", "1/2 - 1"], "ratio: -1/2 is negative"),
+        (["3", "--ratio", "1 +"], "is not a number"),
+        (["3", "--claim", "lemma"], "the claims are recursion, convexity"),
+        (["--claim", "disposal"], "give K or an instance"),
+        (["3", "--claim", "symmetry"], "is one of the errata"),
+        (["1", "--claim", "online-gap"], "it is about K ≥ 2"),
+        (["3", "--stages", "2"], "--instance, which is not given"),
+        (["--instance", "no-such-file.json"], "no-such-file.json"),
+    ],
+)
+def test_bad_input_is_named(kstage, arguments, reason):
+    done = kstage("verify", *arguments)
+    assert (done.code, done.out) == (2, "")
+    assert reason in done.err

@@ -1,0 +1,116 @@
+"""Each symbolic proof fails when the formula that it is about is wrong."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import mpmath
+import pytest
+import sympy
+
+import exact
+from proofs_check import Rejected
+from proofs_check.symbolic import asymptotics, errata, examples, polynomials, upper_bound
+from proofs_check.symbolic.formulas import PRINTED, K, m
+from proofs_check.symbolic.proof import x
+
+TINY = sympy.Rational(1, 10**40)
+WRONG = {
+    "degree": replace(PRINTED, degree=m + 1),
+    "base": replace(PRINTED, base=PRINTED.base - TINY),
+    "maximiser": replace(PRINTED, maximiser=(1 - x) / (m + 2)),
+    "gamma": replace(PRINTED, gamma=PRINTED.gamma + TINY),
+    "gamma drifts": replace(PRINTED, gamma=PRINTED.gamma + TINY * K),
+    "visible": replace(PRINTED, visible=PRINTED.visible + 1),
+    "mu": replace(PRINTED, mu=PRINTED.mu + TINY),
+    "zeta": replace(PRINTED, zeta=PRINTED.zeta - TINY),
+}
+
+
+@pytest.mark.parametrize(
+    ("proof", "wrong", "step"),
+    [
+        (polynomials.recursion, "degree", "The indicator is 0 unless"),
+        (polynomials.recursion, "maximiser", "At y\\* there is equality"),
+        (polynomials.convexity, "degree", "f_k′"),
+        (polynomials.exponential, "degree", "The degree times u"),
+        (polynomials.exponential, "base", "The base"),
+        (polynomials.diagonal, "base", "f_k\\(1\\)"),
+        (polynomials.gamma, "gamma", "Γ\\(1\\)"),
+        (polynomials.gamma, "degree", "one more step of the recursion"),
+        (polynomials.polynomial_lemma, "maximiser", "The maximiser at y_k"),
+        (asymptotics.first_values, "gamma", "Γ\\(1\\)"),
+        (asymptotics.decreasing, "gamma drifts", "Γ\\(K\\) − Γ\\(K \\+ 1\\)"),
+        (asymptotics.expansion, "gamma", "1 − Γ\\(K\\) is"),
+        (asymptotics.exponential_limit, "degree", "f_1\\(x\\) is"),
+        (upper_bound.hard_instance, "visible", "a product of whole numbers"),
+        (upper_bound.printed_dual, "mu", "Row k holds"),
+        (upper_bound.printed_dual, "zeta", "Row k holds"),
+        (upper_bound.printed_dual, "gamma", "The objective is"),
+        (upper_bound.upper_bound, "gamma", "The objective at ξ"),
+        (upper_bound.hard_run, "gamma", "The value"),
+        (upper_bound.hard_run, "visible", "spread evenly"),
+        (errata.second_derivative, "maximiser", "At y\\*"),
+    ],
+)
+def test_a_wrong_formula_fails_at_its_step(proof, wrong, step):
+    with pytest.raises(Rejected, match=step):
+        proof(WRONG[wrong])
+
+
+def test_a_wrong_lemma_fails_the_telescoping_and_the_guarantee(monkeypatch):
+    monkeypatch.setattr(
+        polynomials, "_left_side", lambda k, before, added, rest: polynomials.f(k, before + added) - rest
+    )
+    with pytest.raises(Rejected, match="1 − Γ\\(K\\) − L_1"):
+        polynomials.telescoping()
+    with pytest.raises(Rejected, match="γ \\+ β is 1 − L_k"):
+        polynomials.guarantee()
+
+
+def test_too_tight_a_bound_on_the_logarithm_fails(monkeypatch):
+    monkeypatch.setattr(asymptotics, "MOST", asymptotics.t**2 / 2 + asymptotics.t**3 / 3)
+    with pytest.raises(Rejected, match="Its derivative"):
+        asymptotics.expansion(PRINTED)
+
+
+def test_too_wide_an_interval_around_e_fails(monkeypatch):
+    monkeypatch.setattr(asymptotics, "inverse_e", lambda digits: (Fraction(1, 3), Fraction(2, 5)))
+    with pytest.raises(Rejected, match="At u = 2/5"):
+        asymptotics.online_gap()
+
+
+@pytest.mark.parametrize("stages", [2, 3, 10, 500])
+def test_the_stated_constants_agree_with_mpmath(stages):
+    with mpmath.workdps(40):
+        ratio = mpmath.mpf(exact.gamma(stages).numerator) / exact.gamma(stages).denominator
+        assert -0.25 <= (ratio - 1 + (1 - mpmath.mpf(1) / (2 * stages)) / mpmath.e) * mpmath.e * stages**2 <= 2 / 3
+
+
+GRAPH = [[0, 1, 2, 3], [1, 2, 3]]
+QUARTER = Fraction(1, 4)
+
+
+def test_a_wrong_ratio_for_the_example_fails():
+    with pytest.raises(Rejected, match="The ratio on the stated second stage"):
+        examples.unweighted(GRAPH, "so", [2 * QUARTER] * 4, Fraction(17, 24))
+
+
+def test_a_second_stage_that_is_not_the_worst_fails():
+    # With v1 and v2 the fuller, an adversary picks those rather than v3 and v4.
+    with pytest.raises(Rejected, match="less that ratio of an optimum"):
+        examples.unweighted(GRAPH, "so", [3 * QUARTER, 3 * QUARTER, QUARTER, QUARTER], Fraction(7, 8))
+
+
+def test_the_weighted_example_needs_its_edges_and_the_solvers_loads():
+    loads = [3 * QUARTER, 3 * QUARTER, QUARTER, QUARTER]
+    with pytest.raises(Rejected, match="u2 is saturated"):
+        examples.weighted([[0, 1, 2, 3], [1]], (Fraction(3), Fraction(1), loads))
+    with pytest.raises(Rejected, match="the solver's load of v1"):
+        examples.weighted([[0, 1, 2, 3], [1, 3]], (Fraction(2), Fraction(1), loads))
+
+
+def test_a_witness_that_shows_no_difference_fails():
+    with pytest.raises(Rejected, match="is −2 and the formula gives −2"):
+        errata.second_derivative(PRINTED, -(m + 1) / m)
+    with pytest.raises(Rejected, match="The optima are 1/2 and 1/2"):
+        errata.any_convex(x**2, x**2 + 1)
