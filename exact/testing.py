@@ -28,10 +28,13 @@ def matching_instances() -> SearchStrategy[dict[str, Any]]:
 
     They have ties, zeros, empty batches and isolated arrivals, but nothing that a sound float solver fails on.
 
-    >>> from hypothesis import find
+    >>> from hypothesis import given, settings
     >>> from exact.testing import matching_instances
-    >>> find(matching_instances(), lambda instance: True)["offline"]
-    [{'id': 'v1', 'weight': 1, 'capacity': 1}]
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(matching_instances())
+    ... def test_fields(instance):
+    ...     assert list(instance["offline"][0]) == ["id", "weight", "capacity"]
+    >>> test_fields()
     """
     return _instances("matching")
 
@@ -39,10 +42,13 @@ def matching_instances() -> SearchStrategy[dict[str, Any]]:
 def configuration_instances() -> SearchStrategy[dict[str, Any]]:
     """Small instances of the configuration model, in the same form as `matching_instances`.
 
-    >>> from hypothesis import find
+    >>> from hypothesis import given, settings
     >>> from exact.testing import configuration_instances
-    >>> find(configuration_instances(), lambda instance: True)["offline"]
-    [{'id': 'v1', 'capacity': 1}]
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(configuration_instances())
+    ... def test_fields(instance):
+    ...     assert list(instance["offline"][0]) == ["id", "capacity"]
+    >>> test_fields()
     """
     return _instances("configuration")
 

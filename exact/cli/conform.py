@@ -169,7 +169,8 @@ def _print_conformance(found: "Conformance", saved: str | None, again: list[str]
         if both_models and (failure.case.instance.model, failure.case.name) == ("configuration", "one-edge"):
             say("", "If the program is for matching only, add --model matching.")
         if not found.alone:
-            say("", "A fresh start passes this instance: the program keeps state between instances, or is random.")
+            say("", "A fresh start passes this instance, so the fault depends on the earlier ones, or on chance.")
+            say("One process must serve every instance, each from a clean state.")
         say("", f"The instance is in {saved}. To reproduce:" if saved else "To reproduce:", f"  {shlex.join(again)}")
     elif undecided := [outcome for outcome in found.outcomes if outcome.verdict == "undecided"]:
         case = undecided[0].case

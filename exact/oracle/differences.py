@@ -45,7 +45,10 @@ def compare(theirs: Stage, ours: Stage, failed: bool) -> tuple[Fraction, tuple[D
     if not failed:
         return distance, ()
     if ours.thresholds is not None:
-        worth = {j: loss for j, loss in _losses(theirs, ours).items() if loss and j in worth} or worth
+        losses = _losses(theirs, ours)
+        blamed = {j: min(losses[j], worth[j]) for j in worth}
+        if sum(blamed.values()) >= LEAST_SHARE * (ours.value - theirs.value):
+            worth = blamed
     least = LEAST_SHARE * max(worth.values(), default=ZERO)
     return distance, tuple(differences[j] for j in sorted(worth, key=lambda j: (-worth[j], j)) if worth[j] >= least)
 

@@ -1,19 +1,16 @@
 """The user's program as a child process: no shell, no wait without a deadline, no buffer without a bound.
 
-It runs in a session of its own, so that all that it starts can be ended with it. One loop serves all three pipes,
-so it may fill any of them, or never read, and block nothing here.
+One loop serves all three pipes, so the program may fill any of them, or never read, and block nothing here.
 """
 
 import os
 import selectors
 import signal
-import subprocess
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from pathlib import Path
 
 from exact.errors import InputError
+from exact.oracle.family import Family
 from exact.oracle.protocol import Misbehaved, excerpt
 
 LONGEST_ANSWER = 2**22
@@ -23,6 +20,7 @@ GRACE = 3.0
 """Seconds that a program gets to exit once a pipe has closed."""
 # A child of the program can keep its pipes open, so its exit has to be polled for.
 POLL = 0.05
+LOGS = "an answer is one line, and logs belong on standard error"
 
 
 class Program:
@@ -62,12 +60,9 @@ class Program:
 
 class _Child:
     def __init__(self, command: list[str]) -> None:
-        self.selector = selectors.DefaultSelector()
         self.unsent, self.output, self.errors, self.error_bytes = b"", bytearray(), b"", 0
-        self.seen: set[tuple[int, bytes]] = set()
-        pipe = subprocess.PIPE
         try:
-            self.process = subprocess.Popen(command, 0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True)
+            self.family = Family(command)
         except (OSError, ValueError) as error:
             hint = ""
             if isinstance(error, FileNotFoundError) and " " in command[0]:
@@ -75,6 +70,7 @@ class _Child:
             elif isinstance(error, FileNotFoundError) and "/" not in command[0] and os.path.isfile(command[0]):
                 hint = f"; for the file in this folder, write ./{command[0]}"
             raise InputError(f"cannot run {command[0]!r}: {getattr(error, 'strerror', None) or error}{hint}") from None
+        self.process, self.selector = self.family.leader, selectors.DefaultSelector()
         self.pipes = [pipe for pipe in (self.process.stdin, self.process.stdout, self.process.stderr) if pipe]
         self.stdin, self.stdout, self.stderr = (pipe.fileno() for pipe in self.pipes)
         os.set_blocking(self.stdin, False)
@@ -88,10 +84,11 @@ class _Child:
         self.selector.register(self.stdin, selectors.EVENT_WRITE)
         self._serve_until(lambda: b"\n" in self.output or len(self.output) > limit or self._mute(), timeout)
         if b"\n" in self.output:
-            line, _, self.output = self.output.partition(b"\n")
+            line, self.output = self.output.strip(), bytearray()
             if self.unsent:
                 raise Misbehaved("garbage", f"printed {_quoted(line)} before it had read the batch")
-            self._require_silence()
+            if b"\n" in line:
+                raise Misbehaved("garbage", f"answered with several lines, {_quoted(line)}; {LOGS}")
             return line.decode(errors="replace").removeprefix("\ufeff")
         if len(self.output) > limit:
             raise Misbehaved("garbage", f"printed over {limit // 2**20} MiB with no newline: {_quoted(self.output)}")
@@ -104,11 +101,10 @@ class _Child:
             partial += "; it is not reading its standard input"
         elif (flood := self.error_bytes - errors_before) >= 2**20:
             partial += f"; it flooded its standard error with {flood // 2**20:,} MiB"
-        hint = partial or "; does it flush its output after each answer?"
+        hint = partial or "; does it answer, and flush its output, before it reads on?"
         raise Misbehaved("timeout", f"gave no answer within {timeout:g} s{hint}")
 
     def finish(self) -> str | None:
-        self.seen = _family(self.process.pid, set())
         self.pipes[0].close()
         self._serve_until(lambda: bool(self.output), GRACE)
         self._require_silence()
@@ -118,22 +114,7 @@ class _Child:
 
     def kill(self) -> None:
         """Harmless to call again, as happens when Ctrl-C cuts it short."""
-        family: set[tuple[int, bytes]] = set()
-        # Stopping them first keeps a parent, by which its children are found, from exiting or starting more.
-        try:
-            while found := _family(self.process.pid, self.seen | family) - family:
-                family |= found
-                for pid, _ in found:
-                    with suppress(OSError):
-                        os.kill(pid, signal.SIGSTOP)
-        finally:
-            with suppress(OSError):
-                os.killpg(self.process.pid, signal.SIGKILL)
-            for pid, _ in family:
-                with suppress(OSError):
-                    os.kill(pid, signal.SIGKILL)
-        with suppress(subprocess.TimeoutExpired):
-            self.process.wait(GRACE)
+        self.family.end()
         self.selector.close()
         for pipe in self.pipes:
             pipe.close()
@@ -146,10 +127,8 @@ class _Child:
         return f"exited with code {code}" if code >= 0 else f"was ended by signal {-code} ({signal.strsignal(-code)})"
 
     def _require_silence(self) -> None:
-        if self.output.strip():
-            text = _quoted(self.output.strip())
-            raise Misbehaved("garbage", f"printed {text} when no answer was due; logs belong on standard error")
-        self.output.clear()
+        if self.output:
+            raise Misbehaved("garbage", f"printed {_quoted(self.output.strip())} when no answer was due; {LOGS}")
 
     def _serve_until(self, done: Callable[[], bool], seconds: float) -> None:
         """Also ends once the program has exited and what it wrote has been read."""
@@ -184,23 +163,3 @@ class _Child:
 
 def _quoted(data: bytes | bytearray) -> str:
     return excerpt(data[:500].decode(errors="replace"))
-
-
-def _family(leader: int, known: set[tuple[int, bytes]]) -> set[tuple[int, bytes]]:
-    """The ids and start times of the processes in the leader's session, of `known`, and of their descendants.
-
-    This finds the children that left the process group. It is empty where there is no /proc.
-    """
-    found, children = [], dict[int, list[tuple[int, bytes]]]()
-    with suppress(OSError):
-        for name in filter(str.isdigit, os.listdir("/proc")):
-            with suppress(OSError, IndexError, ValueError):
-                fields = Path("/proc", name, "stat").read_bytes().rpartition(b")")[2].split()
-                process = int(name), fields[19]
-                if int(fields[3]) == leader or process in known:
-                    found.append(process)
-                else:
-                    children.setdefault(int(fields[1]), []).append(process)
-    for pid, _ in found:
-        found += children.pop(pid, [])
-    return set(found)

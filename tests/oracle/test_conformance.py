@@ -1,0 +1,119 @@
+"""An honest CVXPY implementation passes, and each mistake fails on a case that was designed for it."""
+
+import json
+from fractions import Fraction as F
+
+import pytest
+
+import exact
+from exact.oracle.cases import cases
+from exact.oracle.conformance import conform, play
+from exact.oracle.protocol import Misbehaved
+from tests.oracle.peer import BOTH, MISTAKES, Peer
+
+TOLERANCE = F(1, 10**6)
+DESIGNED = {
+    "greedy": "hedging",
+    "degree": "degrees-3",
+    "quadratic": "degrees-4",
+    "exponential": "degrees-3",
+    "hedging": "last-stage",
+    "ignoring": "hedging",
+    "forgetting": "earlier-loads",
+    "regularizer": "capacities",
+    "no-disposal-before": "early-disposal",
+    "no-disposal": "last-disposal",
+    "overfilling": "brim",
+}
+
+
+@pytest.fixture(scope="module")
+def suite():
+    return {model: list(cases(model, 0)) for model in BOTH}
+
+
+@pytest.mark.parametrize("model", BOTH)
+def test_the_papers_programs_pass_with_room_to_spare(suite, model):
+    found = conform(Peer(), suite[model], TOLERANCE / 10)
+    assert (found.verdict, len(found.outcomes)) == ("pass", len(suite[model]))
+    for outcome in found.outcomes:
+        if outcome.case.group == "adversary":
+            assert outcome.judgement.ratio == pytest.approx(outcome.judgement.guarantee, abs=1e-4)
+
+
+@pytest.mark.parametrize(("mistake", "model"), [(name, model) for name in MISTAKES for model in MISTAKES[name]])
+def test_each_mistake_fails_by_ten_times_the_tolerance(suite, mistake, model):
+    name = next(name for start, name in DESIGNED.items() if mistake.startswith(start))
+    case = next(case for case in suite[model] if case.name == name)
+    outcome = play(Peer(mistake), case, 10 * TOLERANCE)
+    overfills = mistake == "overfilling-arrivals" or (mistake, model) == ("overfilling-vertices", "matching")
+    assert (case.group, outcome.kind) == ("corners", "infeasible" if overfills else "shortfall")
+
+
+class Reversed(Peer):
+    """Exact, but with every list reversed, so that it breaks ties the other way."""
+
+    def ask(self, lines):
+        for line in lines.splitlines():
+            message = json.loads(line, parse_float=F, object_hook=self.reverse)
+            if "model" in message:
+                self.allocator = exact.Allocator(message["model"], message["offline"], message["K"])
+        allocation = self.allocator.step(message["batch"]).allocation
+        return json.dumps({i: {c: str(z) for c, z in shares.items()} for i, shares in allocation.items()})
+
+    @staticmethod
+    def reverse(fields):
+        return {key: value[::-1] if isinstance(value, list) else value for key, value in fields.items()}
+
+
+@pytest.mark.parametrize("model", BOTH)
+def test_other_tie_breaks_pass_the_hard_cases_too(model):
+    found = conform(Reversed(), cases(model, 0, hard=True), F(1, 10**40))
+    assert found.verdict == "pass"
+    stages = [stage for outcome in found.outcomes for stage in outcome.judgement.stages]
+    assert any(stage.distance > F(1, 10) for stage in stages)
+
+
+def test_the_adversary_punishes_whichever_vertices_are_favoured(suite):
+    class Favours(Peer):
+        def match(self, batch):
+            (arrival,) = batch
+            free = [j for j in arrival["neighbors"][:: self.mistake] if not self.eta[j]][: arrival["count"]]
+            self.eta |= dict.fromkeys(free, True)
+            return {arrival["id"]: dict.fromkeys(free, 1)}
+
+    case = next(case for case in suite["matching"] if case.name == "adversary-2")
+    assert [play(Favours(step), case, TOLERANCE).judgement.ratio for step in (1, -1)] == [F(1, 2), F(1, 2)]
+
+
+def test_a_failure_is_shrunk(suite):
+    found = conform(Peer("ignoring-weights"), suite["matching"][-1:], TOLERANCE)
+    small = found.failure.case.instance
+    assert (found.verdict, found.alone, found.failure.kind) == ("fail", True, "shortfall")
+    assert (small.K, len(small.offline), len(small.stages[0])) == (1, 2, 1)
+
+
+def test_a_fault_that_needs_earlier_instances_is_reported_as_such(suite):
+    class OneShot(Peer):
+        used = False
+
+        def read(self, message):
+            if "model" in message and self.used:
+                raise Misbehaved("crash", "exited")
+            self.used = True
+            return super().read(message)
+
+        def stop(self):
+            self.used = False
+
+    found = conform(OneShot(), suite["matching"], TOLERANCE)
+    assert (found.verdict, found.alone, len(found.outcomes)) == ("fail", False, 2)
+
+
+def test_an_answer_may_not_change_an_earlier_stage(suite):
+    class Regrets(Peer):
+        def match(self, batch):
+            return {"u1": {"a": 0.25}} | super().match(batch)
+
+    outcome = play(Regrets(), next(case for case in suite["matching"] if case.name == "hedging"), TOLERANCE)
+    assert (outcome.stage, outcome.reasons[1]) == (2, "  there is no arrival 'u1' here")
