@@ -20,14 +20,13 @@ SPREADSHEET_DIGITS = 15
 
 _HEADERS = {
     "online": ("online", "arrival", "user", "source", "from"),
-    "offline": ("offline", "choice", "configuration", "config", "vertex", "advertiser", "target", "to"),
+    "choice": ("choice", "offline", "configuration", "config", "vertex", "advertiser", "target", "to"),
     "amount": ("amount", "allocation", "fraction", "share", "flow", "value", "x", "z"),
     "exact": ("exact",),
-    "stage": ("stage", "batch"),
 }
 AMOUNTS = Layout(
     headers={header: column for column, headers in _HEADERS.items() for header in headers},
-    required=("online", "offline", "amount"),
+    required=("online", "choice", "amount"),
     numbers=("amount",),
 )
 
@@ -71,9 +70,9 @@ def _from_sheet(sheet: Sheet) -> Allocation:
                 fix = "empty the exact cell to have the amount read"
                 raise InputError(f"{place}: the amount is {show(rounded)} but exact is {show(amount)}; {fix}")
         amounts = allocation.setdefault(row["online"], {})
-        if row["offline"] in amounts:
-            raise InputError(f"{place}: the amount from {row['online']!r} to {row['offline']!r} is repeated")
-        amounts[row["offline"]] = amount
+        if row["choice"] in amounts:
+            raise InputError(f"{place}: the amount from {row['online']!r} to {row['choice']!r} is repeated")
+        amounts[row["choice"]] = amount
     return allocation
 
 

@@ -23,7 +23,7 @@ def is_json(text: str, name: str) -> bool:
 def parse_instance(text: str, name: str, stages: int | None, values: Values | None, notes: list[str]) -> Instance:
     """The instance in `text`, from a file called `name`. What had to be assumed is added to `notes`."""
     if banner := BANNER.match(text):
-        return read_matrix_market(text, banner[1], stages, values, notes)
+        return read_matrix_market(banner, stages, values, notes)
     header = None if is_json(text, name) else find_header(text, EDGES)
     if not header and not is_json(text, name):
         if name.lower().endswith((".csv", ".tsv")):

@@ -18,7 +18,8 @@ MAX_SIDE = 2_000_000
 Values = Literal["ignore", "price", "weight", "bid"]
 """What the number on an edge means: nothing, or what the table column of that name does."""
 
-BANNER = re.compile(r"\s*%+\s*MatrixMarket\b([^\r\n]*)", re.IGNORECASE)
+# Empty lines, comments and a title may stand above the banner; a line that starts with a digit is data.
+BANNER = re.compile(r"(?:(?!\d)[^\r\n]*+[\r\n]++){0,100}?\s*+%++ *+MatrixMarket\b([^\r\n]*)", re.IGNORECASE)
 _BANNER_WORDS = (
     ("matrix",),
     ("coordinate", "array"),
@@ -202,8 +203,10 @@ def _array(entries: list[Entry], field: str, symmetry: str) -> tuple[tuple[int, 
     ]
 
 
-def read_matrix_market(text: str, banner: str, stages: int | None, values: Values | None, notes: list[str]) -> Instance:
-    _, layout, field, symmetry = _read_banner(banner)
+def read_matrix_market(banner: re.Match[str], stages: int | None, values: Values | None, notes: list[str]) -> Instance:
+    _, layout, field, symmetry = _read_banner(banner[1])
+    # Only the line ends up to the banner are kept, for the line numbers.
+    text = re.sub(r"[^\r\n]+", " ", banner[0]) + banner.string[banner.end() :]
     if values not in (None, "ignore") and (field == "complex" or symmetry == "skew-symmetric"):
         raise InputError(f"a {values} is real and not negative, so a {field} {symmetry} matrix holds none")
     entries = _entries(text, values)

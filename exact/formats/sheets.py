@@ -49,8 +49,10 @@ def read_header(headers: Sequence[object], layout: Layout, notes: list[str]) -> 
     """Each known column's position. A near miss is an error, since that column would silently take its default."""
     found: dict[str, int] = {}
     unknown = []
-    for position, header in enumerate(headers):
-        if (column := layout.column(header)) is None:
+    keys = [_header_key(header) for header in headers]
+    for position, (header, key) in enumerate(zip(headers, keys, strict=True)):
+        # Beside a column `online`, one called `source` is about something else.
+        if (column := layout.headers.get(key)) is None or (key != column and column in keys):
             if isinstance(header, str) and header.strip():
                 unknown.append(header.strip()[:60])
         elif column in found:

@@ -71,6 +71,7 @@ def test_long_numbers_lose_no_digit():
         json.dumps({"format": "kstage.run/1", "allocation": {"u1": {"a": "3/5", "b": "-2/5"}}}),
         "online,offline,amount\nu1,a,0.6\nu1,b,-0.4\n",
         "Arrival;Choice;Value\nu1;a;0,6\nu1;b;-0,4\n",
+        "online,offline,value,amount\nu1,a,9,0.6\nu1,b,9,-0.4\n",
         "user config z\nu1 a 3/5\nu1 b -4e-1\n",
         "stage,online,offline,amount,exact\n1,u1,a,0.6000001,'3/5\n1,u1,b,-0.4,\n",
     ],
@@ -97,6 +98,7 @@ def test_an_arrival_may_be_called_format(saved):
         ("online,offline,amount\nu,a,\n", "line 2, amount: the cell is empty"),
         ("online,offline\nu,a\n", "line 1: the column 'amount' is missing"),
         ("online,offline,amount,exact\nu,a,0.5,'1/3\n", "line 2: the amount is 1/2 but exact is 1/3"),
+        ("online,configuration,offline,amount\nu,c,a,1\n", "'configuration' and 'offline' both give the choice"),
         ("u,a,1\n", "a table whose first row names the columns"),
     ],
 )

@@ -75,6 +75,7 @@ def test_no_digit_is_lost(read):
         ("stage,online,offline\n10,u,a\n20,v,a\n", "give only the order and K = 2"),
         ("stage,online,offline,weight\n1,u,a,2\n1,u,b,\n1,u,c,\n", "no weight is given for 'b' and 1 more; assumed 1"),
         ("stage,online,offline,colour\n1,u,a,red\n", "ignored the column 'colour'"),
+        ("source,stage,online,offline\nweb,1,u,a\n", "ignored the column 'source'"),
         ("stage,online,offline,bid\n1,u,a,2\n", "assumed a budget of 1"),
         ("1,v,b\nstage,online,offline\n1,u,a\n", "the header is on line 2"),
         ("stage,online,offline\n1,u,a\n,,b\n", "line 3 has no online id"),

@@ -47,6 +47,13 @@ def test_what_scipy_writes(tmp_path, read, symmetry, dense):
         assert prices(read(text, values="price")) == expected
 
 
+@pytest.mark.parametrize("above", ["% exported today\n", "My graph\r\n\r\n"])
+def test_the_banner_counts_below_a_title(read, refusal, above):
+    text = above + "%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n"
+    assert edges(read(text + "2 1\n")) == {"1": ["2"], "2": ["1"]}
+    assert refusal(text + "2 3\n").startswith(f"line {len(text.splitlines()) + 1}: expected a column")
+
+
 def test_a_symmetric_file_may_list_both_triangles(read):
     text = "%MatrixMarket matrix coordinate real symmetric\n2 2 2\n2 1 5\n1 2 5\n"
     assert prices(read(text, values="price")) == {("1", "2"): 5, ("2", "1"): 5}
