@@ -16,7 +16,7 @@ FORMATS = ("lp", "vipr", "json")
 def command(
     file: Annotated[
         str | None,
-        typer.Argument(metavar="[INSTANCE]", help="An instance file, as for `kstage solve`; - for standard input."),
+        typer.Argument(metavar="INSTANCE", help="An instance file, as for `kstage solve`; - for standard input."),
     ] = None,
     factor_revealing: Annotated[
         str | None, typer.Option("--factor-revealing", metavar="K", help="Export the upper bound's LP for K stages.")
@@ -52,7 +52,7 @@ def command(
     inputs = [] if file is None else [file]
     check_output(output, inputs)
     if file is not None:
-        program = offline_lp(load_instance(file, None, values, encoding))
+        program = offline_lp(load_instance(file, 1, values, encoding))
     elif values or encoding:
         raise InputError("--values and --encoding apply only to an instance file")
     else:
