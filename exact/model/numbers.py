@@ -11,7 +11,7 @@ from proofs_check.certificates.reading import (
     MAX_DIGITS,
     MAX_STAGES,
     Unreadable,
-    common_denominator,
+    over_one_denominator,
     parse_number,
 )
 from proofs_check.certificates.reading import show as show
@@ -82,27 +82,20 @@ def read_digits(value: object) -> int:
     return read_whole(value, "digits", 1, MAX_DIGITS)
 
 
-def _digits(value: int) -> str:
-    """str(value), whatever CPython's limit on such conversions is set to."""
-    if value.bit_length() < 2000:
-        return str(value)
-    from flint import fmpz
-
-    return str(fmpz(value))
-
-
 def write(value: Fraction | int) -> str:
     """The number in full, as documents hold it: an integer or p/q."""
-    top = _digits(value.numerator)
-    return top if value.denominator == 1 else f"{top}/{_digits(value.denominator)}"
+    top, bottom = value.as_integer_ratio()
+    if top.bit_length() + bottom.bit_length() < 2000:
+        return str(top) if bottom == 1 else f"{top}/{bottom}"
+    # CPython may be set to refuse integers from 640 digits on; FLINT has no such limit.
+    from flint import fmpz
+
+    return str(fmpz(top)) if bottom == 1 else f"{fmpz(top)}/{fmpz(bottom)}"
 
 
 def on_one_denominator(values: Sequence[Fraction]) -> tuple[list[int], int]:
     """The numerators over the least common denominator, and that denominator."""
     try:
-        unit = common_denominator(values)
+        return over_one_denominator(values)
     except Unreadable as error:
         raise InputError(str(error)) from None
-    if unit == 1:
-        return [value.numerator for value in values], 1
-    return [value.numerator * (unit // value.denominator) for value in values], unit

@@ -16,8 +16,7 @@ rounding against it, and is decided in fractions only if that does not establish
 from fractions import Fraction
 from functools import lru_cache
 
-from proofs_check.certificates.market import known
-from proofs_check.certificates.reading import Rejected, Unreadable, common_denominator, mapping, number, show
+from proofs_check.certificates.reading import Rejected, Unreadable, known, mapping, number, over_one_denominator, show
 from proofs_check.certificates.replay import Replay, Step
 
 Scaled = int | Fraction
@@ -150,9 +149,8 @@ class Thresholds:
         for name in names:
             if name not in given:
                 raise Rejected(f"{place}: the dual of vertex {name!r} is missing")
-        values = [number(given[name], f"{place} of {name!r}") for name in names]
-        self.run, self.unit = run, common_denominator(values)
-        self.theta = [t.numerator * (self.unit // t.denominator) * run.market.price_unit for t in values]
+        values, self.unit = over_one_denominator(number(given[name], f"{place} of {name!r}") for name in names)
+        self.run, self.theta = run, [value * run.market.price_unit for value in values]
         self.before = {j: step.after for steps in run.steps[:-1] for j, step in steps.items()}
 
     def gamma(self, j: int, price: int) -> int:

@@ -12,8 +12,7 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
-from proofs_check.certificates.market import known
-from proofs_check.certificates.reading import Rejected, array, mapping, new_id, number, record, same, show
+from proofs_check.certificates.reading import Rejected, array, known, mapping, new_id, number, record, same, show
 
 Vector = dict[str, Fraction]
 Limits = tuple[Fraction | None, Fraction | None]

@@ -1,6 +1,5 @@
 """The checker's own reading of an instance. Matching is read as one offer a choice: price w_j, amount 1."""
 
-from collections.abc import Collection
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -8,9 +7,10 @@ from proofs_check.certificates.reading import (
     MAX_STAGES,
     Rejected,
     array,
-    common_denominator,
+    known,
     new_id,
     number,
+    over_one_denominator,
     record,
     whole,
 )
@@ -50,18 +50,6 @@ class _Column:
             self.seen[value] = len(self.values)
         self.values.append(number(value, place))
         return len(self.values) - 1
-
-    def integers(self) -> tuple[list[int], int]:
-        unit = common_denominator(self.values)
-        return [value.numerator * (unit // value.denominator) for value in self.values], unit
-
-
-def known(name: object, place: str, names: Collection[str]) -> str:
-    if not isinstance(name, str):
-        raise Rejected(f"{place}: expected an id, found {type(name).__name__}")
-    if name not in names:
-        raise Rejected(f"{place}: the id {name!r} is unknown")
-    return name
 
 
 def read_market(document: object) -> Market:
@@ -111,7 +99,7 @@ def read_market(document: object) -> Market:
             stages[-1].append(Arrival(name, copies, read_choices(array(arrival[key], place), place)))
 
     # Until here an offer held its numbers' positions in the two columns. Edges share their vertex's offer.
-    (price, price_unit), (amount, amount_unit) = prices.integers(), amounts.integers()
+    (price, price_unit), (amount, amount_unit) = map(over_one_denominator, (prices.values, amounts.values))
     lists = edges.values() if matching else (o for batch in stages for i in batch for o in i.choices.values())
     for offers in lists:
         offers[:] = [(j, price[p], amount[a]) for j, p, a in offers]

@@ -40,6 +40,11 @@ class Literal(str):
     """A JSON number, kept as it was written until a reader knows its place."""
 
 
+def _unexpected(value: object, place: str, wanted: str) -> Rejected:
+    kinds = {dict: "an object", list: "a list", str: "text", bool: "true or false", type(None): "null"}
+    return Rejected(f"{place}: expected {wanted}, found {kinds.get(type(value), 'a value of another kind')}")
+
+
 def parse_json(text: str) -> Any:
     """JSON with no number rounded and no key repeated."""
 
@@ -62,6 +67,8 @@ def parse_json(text: str) -> Any:
             parse_constant=Literal,
         )
     except json.JSONDecodeError as error:
+        if not text.strip():
+            raise Unreadable("the file is empty") from None
         raise Unreadable(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
     except RecursionError:
         raise Unreadable("the JSON is nested too deeply; no kstage format passes 12 levels") from None
@@ -107,7 +114,7 @@ def number(value: object, place: str, *, signed: bool = False) -> Fraction:
     elif isinstance(value, (int, Fraction)) and not isinstance(value, bool):
         found = Fraction(value)
     else:
-        raise Rejected(f"{place}: expected a number, found {type(value).__name__}")
+        raise _unexpected(value, place, "a number")
     if found.numerator < 0 and not signed:
         raise Rejected(f"{place}: {show(found)} is negative")
     return found
@@ -125,13 +132,13 @@ def whole(value: object, place: str, limit: int) -> int:
 
 def mapping(value: object, place: str) -> dict[str, Any]:
     if not isinstance(value, dict):
-        raise Rejected(f"{place}: expected an object, found {type(value).__name__}")
+        raise _unexpected(value, place, "an object")
     return value
 
 
 def record(value: object, place: str, required: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:
     """An object with exactly these fields: an unknown one could pass for a claim that was checked."""
-    found = mapping(value, place)
+    found = value if isinstance(value, dict) else mapping(value, place)
     for key in required:
         if key not in found:
             raise Rejected(f"{place}: the field {key!r} is missing")
@@ -144,25 +151,35 @@ def record(value: object, place: str, required: Collection[str], optional: Colle
 
 def array(value: object, place: str) -> list[Any]:
     if not isinstance(value, list):
-        raise Rejected(f"{place}: expected a list, found {type(value).__name__}")
+        raise _unexpected(value, place, "a list")
     return value
 
 
 def new_id(value: object, place: str, taken: Collection[str]) -> str:
     if not isinstance(value, str):
-        raise Rejected(f"{place}: expected an id, found {type(value).__name__}")
+        raise _unexpected(value, place, "an id")
     if value in taken:
         raise Rejected(f"{place}: the id {value!r} is repeated")
     return value
 
 
-def common_denominator(values: Iterable[Fraction]) -> int:
-    found = 1
-    for denominator in {value.denominator for value in values}:
-        found = lcm(found, denominator)
-        if found.bit_length() > MAX_DENOMINATOR_BITS:
+def known(value: object, place: str, names: Collection[str]) -> str:
+    if not isinstance(value, str):
+        raise _unexpected(value, place, "an id")
+    if value not in names:
+        raise Rejected(f"{place}: {value!r} is unknown")
+    return value
+
+
+def over_one_denominator(values: Iterable[Fraction]) -> tuple[list[int], int]:
+    """The numerators over the least common denominator, and that denominator."""
+    pairs, unit = [value.as_integer_ratio() for value in values], 1
+    for bottom in (bottoms := {bottom for _, bottom in pairs}):
+        unit = lcm(unit, bottom)
+        if unit.bit_length() > MAX_DENOMINATOR_BITS:
             raise Unreadable(f"the numbers' common denominator is past the limit of {MAX_DENOMINATOR_BITS:,} bits")
-    return found
+    factors = {bottom: unit // bottom for bottom in bottoms}
+    return [top * factors[bottom] for top, bottom in pairs], unit
 
 
 def show(value: Fraction) -> str:
@@ -178,3 +195,7 @@ def show(value: Fraction) -> str:
 def same(place: str, claimed: Fraction, derived: Fraction) -> None:
     if claimed != derived:
         raise Rejected(f"{place}: claimed {show(claimed)}, derived {show(derived)} (off by {show(claimed - derived)})")
+
+
+def common_denominator(values: Iterable[Fraction]) -> int:
+    return over_one_denominator(values)[1]

@@ -1,15 +1,15 @@
 """An allocation played through the stages: its feasibility, what each vertex keeps, and the value.
 
-All numbers are integers. Counts and shares (z) are over `unit`. Capacities and masses (amounts of impressions)
-are over `unit` times the market's amount unit, and values are over `value_unit`.
+All numbers are integers. Counts and shares (z) are over one unit. Capacities and masses (amounts of impressions)
+are over that unit times the market's amount unit, and values are over `value_unit`.
 """
 
 from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
-from proofs_check.certificates.market import Market, Offer, known
-from proofs_check.certificates.reading import Rejected, common_denominator, mapping, number, show
+from proofs_check.certificates.market import Market, Offer
+from proofs_check.certificates.reading import Rejected, known, mapping, number, over_one_denominator, show
 
 Holding = list[tuple[int, int]]
 """Prices, dearest first, each with the mass kept at it."""
@@ -42,10 +42,12 @@ class Replay:
             given[i] = {known(c, here, choices): number(z, here) for c, z in mapping(entry, here).items()}
         shares = [z for entry in given.values() for z in entry.values()]
         self.integral = all(z.denominator == 1 for z in shares)
-        self.unit = unit = common_denominator([*shares, *market.capacities, *(i.copies for i in arrivals.values())])
+        numerators, unit = over_one_denominator([*shares, *market.capacities, *(i.copies for i in arrivals.values())])
+        scaled = iter(numerators)
+        chosen = {i: {c: next(scaled) for c in entry} for i, entry in given.items()}
         self.value_unit = unit * market.amount_unit * market.price_unit
         self.market = market
-        self.capacities = [n.numerator * (unit // n.denominator) * market.amount_unit for n in market.capacities]
+        self.capacities = [next(scaled) * market.amount_unit for _ in market.capacities]
         self.demands: list[list[Demand]] = []
         self.steps: list[dict[int, Step]] = []
         self.values: list[Fraction] = []
@@ -55,8 +57,8 @@ class Replay:
             demands, steps = [], {}
             sent: defaultdict[int, dict[int, int]] = defaultdict(dict)
             for name, copies, choices in batch:
-                used = {c: z.numerator * (unit // z.denominator) for c, z in given.get(name, {}).items()}
-                demands.append(Demand(copies.numerator * (unit // copies.denominator), choices, used))
+                used = chosen.get(name, {})
+                demands.append(Demand(next(scaled), choices, used))
                 if (excess := sum(used.values()) - demands[-1].copies) > 0:
                     over = show(Fraction(excess, unit))
                     raise Rejected(f"{place}: arrival {name!r} exceeds its count of {show(copies)} by {over}")

@@ -4,8 +4,8 @@ from fractions import Fraction
 from typing import Any
 
 from proofs_check.certificates.duals import Dual, Thresholds
-from proofs_check.certificates.market import Market, known, read_market
-from proofs_check.certificates.reading import MAX_DIGITS, Rejected, array, number, record, same, show, whole
+from proofs_check.certificates.market import Market, read_market
+from proofs_check.certificates.reading import MAX_DIGITS, Rejected, array, known, number, record, same, show, whole
 from proofs_check.certificates.replay import Replay
 
 POLICIES = ("regularized", "batched-greedy", "online-greedy", "balance", "water-filling")
