@@ -35,7 +35,9 @@ def shortfall_bounds(
 
 
 def _earlier(run: Replay) -> list[dict[str, Fraction]]:
-    return [{c: Fraction(z, run.unit) for c, z in i.shares.items() if z} for batch in run.demands[:-1] for i in batch]
+    """The shares before the last batch, on a scale that all runs of one market have in common."""
+    arrivals = (i for batch in run.demands[:-1] for i in batch)
+    return [{c: Fraction(z, run.value_unit) for c, z in i.shares.items() if z} for i in arrivals]
 
 
 def _penalty_terms(theirs: Replay, reference: Replay, degree: int) -> dict[Fraction, Fraction]:

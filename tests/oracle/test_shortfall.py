@@ -10,6 +10,8 @@ import exact
 from exact.model.numbers import write
 from exact.stages.certify import replay_stage
 from proofs_check import Rejected, shortfall
+from proofs_check.certificates.market import read_market
+from proofs_check.certificates.replay import Replay
 from proofs_check.shortfall import shortfall_bounds
 from tests.stages.families import small_instance
 
@@ -62,3 +64,10 @@ def test_a_reference_from_another_state_is_rejected():
     first, last = exact.solve(exact.example("weighted")).stages
     with pytest.raises(Rejected, match="not for the same stage"):
         shortfall_bounds(replay(replace(last, before=first.before)), replay(last), 0, F(0), {}, SLACK)
+
+
+def test_a_reference_with_other_earlier_shares_is_rejected():
+    market = read_market(exact.example("weighted").to_dict())
+    theirs, reference = (Replay(market, {"u1": {"v1": share}}, "allocation") for share in ("1/2", "1/3"))
+    with pytest.raises(Rejected, match="not for the same stage"):
+        shortfall_bounds(theirs, reference, 0, F(0), {}, SLACK)
