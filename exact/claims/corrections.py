@@ -72,13 +72,13 @@ def saturation(case: Case) -> Argument:
     "last-beta",
     "errata",
     "Section 4.3, sec:main proof",
-    "The dual assignment is non-negative, where Δβ_j of the last stage sums over all j and τ.",
+    "The dual is non-negative, where Δβ_j of the last stage sums over all j and τ.",
     instead="The sum is over τ alone, for the j at hand.",
 )
 def last_beta(case: Case) -> Argument:
-    instance = Instance.from_dict(_two_stages("vw", {"u1": "vw"}, {"u2": "v"})).as_configuration()
+    instance = Instance.from_dict(_two_stages("pq", {"u1": "pq"}, {"u2": "p"})).as_configuration()
     witness = errata.last_beta(Subject("the witness", instance).stages, gamma(2))
-    return _setting("K = 2 and all prices be 1. User 1 gives v and w 1/2 each, and user 2 sees only v", witness)
+    return _setting("K = 2 and all prices be 1. User 1 gives p and q 1/2 each, and user 2 sees only p", witness)
 
 
 @claim(

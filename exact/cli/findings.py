@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from textwrap import wrap
+import re
+from textwrap import TextWrapper
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from exact.cli.terminal import say
+from exact.cli.terminal import printable, say
 
 if TYPE_CHECKING:
     from exact.claims.report import Finding
@@ -20,16 +21,10 @@ ClaimOption = Annotated[
 
 
 def say_wrapped(text: str, first: str = "") -> None:
-    """`text` after the label `first`, with later lines under its start. No word or number is cut."""
-    lines = wrap(
-        text,
-        WIDTH,
-        initial_indent=first,
-        subsequent_indent=" " * len(first),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    say(*lines)
+    """`text` after the label `first`, with later lines under its start. No word or short bracket is cut."""
+    glued = re.sub(r"\([^()]{1,40}\)", lambda bracket: bracket[0].replace(" ", "\0"), printable(text))
+    wrapper = TextWrapper(WIDTH, first, " " * len(first), break_long_words=False, break_on_hyphens=False)
+    say(*(line.replace("\0", " ") for line in wrapper.wrap(glued)))
 
 
 def say_steps(found: Finding) -> None:

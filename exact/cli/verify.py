@@ -51,7 +51,7 @@ def _say_overview(report: Report, on: str) -> None:
 
 
 def command(
-    K: Annotated[str | None, typer.Argument(metavar="[K]", help="The number of stages. Without it: every K.")] = None,
+    K: Annotated[str | None, typer.Argument(metavar="K", help="The number of stages. Without it: every K.")] = None,
     ratio: Annotated[
         str | None, typer.Option("--ratio", metavar="R", help="Also decide whether R can be guaranteed in K stages.")
     ] = None,

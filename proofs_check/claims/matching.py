@@ -38,7 +38,7 @@ def decomposition(stages: Sequence[StageView], weights: dict[str, Fraction]) -> 
         _check_parts(stage, level, weights)
         total += slack
     parts = sum(len(stage.given.parts) for stage in stages[:-1])
-    return f"{parts:,} parts are uniform, monotone and saturated {within(total)}"
+    return f"in {parts:,} part{'s' * (parts > 1)}, uniformity, monotonicity and saturation hold {within(total)}"
 
 
 def _check_parts(stage: StageView, level: dict[str, Fraction], weights: dict[str, Fraction]) -> None:

@@ -56,7 +56,7 @@ def upper_bound(xi: Sequence[Fraction], mu: Fraction, ratio: Fraction) -> Argume
         raise Refuted(f"the LP's optimum over KN is off Γ({K}) by {show(off)}")
     *_, (_, last) = hard_sizes(K)
     steps = (
-        f"The solver's ξ_k take the values {', '.join(map(show, sorted(set(xi))))}, and are feasible.",
+        f"The solver's ξ is feasible, and each ξ_k is {' or '.join(map(show, sorted(set(xi))))}.",
         f"Its dual has μ = {show(mu)}, which {'is' if mu == last else 'differs from'} the printed |V_{K}|.",
         f"With ζ_k = max(0, 1 − μ/|V_k|), both objectives are {show(ratio)} of KN, the size of the perfect matching.",
     )

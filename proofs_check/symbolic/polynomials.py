@@ -85,7 +85,10 @@ def telescoping() -> Argument:
     """The polynomial lemma for any functions that obey the recursion."""
     proof = Proof(INDUCTION)
     before, after, earlier, z = sympy.symbols("y_k y_next S z")
-    proof.let(Domain("f(k, ·) be f_k, f_0(0) = 1 − Γ(K), S the lemma's sum over s < k, and L_k its left side"))
+    proof.suppose(
+        "f(k, ·) be f_k, with f_0(0) = 1 − Γ(K). The lemma says that L_k = (1 − x)·f_k(y_k + x) − S is at most "
+        "1 − Γ(K), where 0 = y_1 ≤ … ≤ y_k ≤ 1 − x and S sums (y_(s+1) − y_s)·f_s(y_(s+1)) over s < k"
+    )
     proof.identity("1 − Γ(K) − L_1, at x = z", f(0, 0) - _left_side(1, 0, z, 0), f(0, 0) - (1 - z) * f(1, z))
     this = _left_side(k, before, after - before, earlier)
     following = _left_side(k + 1, after, z, earlier + (after - before) * f(k, after))

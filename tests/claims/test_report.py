@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 
 import pytest
 import sympy
@@ -114,3 +115,8 @@ def test_a_smaller_k_is_reported(monkeypatch):
     assert "the smaller K = 4" in scopes["hard-run"]
     assert "(K = 10)" in scopes["disposal"]
     assert sum("smaller K" in note for note in found.notes) == 2
+
+
+def test_the_docs_have_a_row_for_every_claim():
+    page = (Path(__file__).parents[2] / "docs" / "claims.md").read_text(encoding="utf-8")
+    assert [id for id in CLAIMS if f"\n| `{id}`" not in page] == []
