@@ -1,7 +1,7 @@
 """An allocation played through the stages: its feasibility, what each vertex keeps, and the value.
 
-All numbers are integers. Counts and shares (z) are over `unit`. Capacities and masses (amounts of impressions)
-are over `unit` times the market's amount unit, and values are over `value_unit`.
+All numbers are integers. Counts and shares (z) are over one unit. Capacities and masses (amounts of impressions)
+are over that unit times the market's amount unit, and values are over `value_unit`.
 """
 
 from collections import defaultdict
@@ -43,7 +43,7 @@ class Replay:
         shares = [z for entry in given.values() for z in entry.values()]
         self.integral = all(z.denominator == 1 for z in shares)
         numerators, unit = over_one_denominator([*shares, *market.capacities, *(i.copies for i in arrivals.values())])
-        self.unit, scaled = unit, iter(numerators)
+        scaled = iter(numerators)
         chosen = {i: {c: next(scaled) for c in entry} for i, entry in given.items()}
         self.value_unit = unit * market.amount_unit * market.price_unit
         self.market = market
