@@ -18,6 +18,8 @@ from exact.oracle.verdicts import Verdict
 from exact.oracle.wording import counted, explain
 
 SHRINKING_SECONDS = 20
+CLEAR = 50
+"""A shortfall is clear if it is this many times what is allowed."""
 
 
 @dataclass(frozen=True)
@@ -135,4 +137,13 @@ def _isolate(
 
 
 def _fails_alike(attempt: Callable[[Instance], Outcome], failure: Outcome, instance: Instance) -> bool:
-    return attempt(instance).kind == failure.kind
+    """A clear shortfall must stay clear, or shrinking could trade the fault for a sound solver's noise."""
+    outcome = attempt(instance)
+    return outcome.kind == failure.kind and _is_clear(outcome) >= _is_clear(failure)
+
+
+def _is_clear(outcome: Outcome) -> bool:
+    if outcome.kind != "shortfall" or outcome.judgement is None or outcome.stage is None:
+        return False
+    stage = outcome.judgement.stages[outcome.stage - 1]
+    return stage.shortfall[0] > CLEAR * stage.allowed

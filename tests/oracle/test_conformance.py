@@ -117,3 +117,15 @@ def test_an_answer_may_not_change_an_earlier_stage(suite):
 
     outcome = play(Regrets(), next(case for case in suite["matching"] if case.name == "hedging"), TOLERANCE)
     assert (outcome.stage, outcome.reasons[1]) == (2, "  there is no arrival 'u1' here")
+
+
+def test_shrinking_does_not_trade_a_fault_for_noise(suite):
+    class Sloppy(Peer):
+        """Always a little short, and far short where there are three vertices."""
+
+        def match(self, batch):
+            share = 0.5 if len(self.offline) >= 3 else 1 - 1e-5
+            return {i: {j: share * z for j, z in x.items()} for i, x in super().match(batch).items()}
+
+    found = conform(Sloppy(), [case for case in suite["matching"] if case.name == "weighted"], TOLERANCE)
+    assert len(found.failure.case.instance.offline) == 3
