@@ -5,7 +5,34 @@ Each is imported on first use, so `import exact` loads no solver.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
+
+# What type checkers and editors see. A test holds it equal to the table below.
+if TYPE_CHECKING:
+    from exact.claims.ratios import table as table
+    from exact.claims.report import errata as errata
+    from exact.claims.report import verify as verify
+    from exact.errors import InputError as InputError
+    from exact.errors import Undecided as Undecided
+    from exact.experiments.study import experiment as experiment
+    from exact.formats.loading import load as load
+    from exact.formats.lp_files import lp_text as lp_text
+    from exact.formats.objects import from_networkx as from_networkx
+    from exact.formats.objects import from_rows as from_rows
+    from exact.formats.objects import from_scipy as from_scipy
+    from exact.formats.vipr import vipr_text as vipr_text
+    from exact.lp.certified import solve_lp as solve_lp
+    from exact.lp.factor_revealing import factor_revealing_lp as factor_revealing_lp
+    from exact.lp.offline import offline_lp as offline_lp
+    from exact.lp.program import LinearProgram as LinearProgram
+    from exact.model.examples import example as example
+    from exact.model.instance import Instance as Instance
+    from exact.oracle.judging import judge as judge
+    from exact.policies.allocator import Allocator as Allocator
+    from exact.policies.benchmark import offline as offline
+    from exact.policies.runs import solve as solve
+    from exact.regularizers import gamma as gamma
+    from exact.regularizers import regularizer as regularizer
 
 _HOMES = {
     "InputError": "errors",
@@ -33,10 +60,14 @@ _HOMES = {
     "judge": "oracle.judging",
     "experiment": "experiments.study",
 }
-__all__ = list(_HOMES)
 
+if not TYPE_CHECKING:
+    __all__ = list(_HOMES)
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'exact' has no attribute {name!r}")
-    return getattr(import_module(f"exact.{_HOMES[name]}"), name)
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'exact' has no attribute {name!r}")
+        return getattr(import_module(f"exact.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted([*__all__, *(name for name in globals() if name.startswith("__"))])

@@ -1,14 +1,16 @@
 """Certified tables of the optimal ratio Γ(K)."""
 
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from exact.claims.polynomials import maximisers
 from exact.errors import InputError, Undecided
 from exact.lp.factor_revealing import solve_factor_revealing
-from exact.model.numbers import describe, read_digits, read_stages, write
+from exact.model.numbers import describe, read_digits, read_stages, rounded, write
 from exact.model.progress import Progress, silent
 from exact.regularizers import gamma
 from proofs_check import check
@@ -57,12 +59,6 @@ class Table:
         return {"format": "kstage.table/1", "digits": self.digits, "rows": rows}
 
 
-def rounded(value: Fraction, digits: int) -> str:
-    """A non-negative number to the nearest of that many decimal places; a tie goes to the even digit."""
-    units, places = divmod(round(value * 10**digits), 10**digits)
-    return f"{units}.{write(places).zfill(digits)}"
-
-
 def _row(K: int, digits: int) -> Row:
     ratio, lp = gamma(K), solve_factor_revealing(K)
     gain, other = (rounded(ratio - 1 + bound, digits) for bound in inverse_e(digits + 50))
@@ -71,7 +67,9 @@ def _row(K: int, digits: int) -> Row:
     return Row(K, ratio, rounded(ratio, digits), gain, ratio, lp.value / K ** (K + 1), maximisers(K), lp.xi, lp.mu)
 
 
-def table(stages: Iterable[int], digits: int = 12, *, progress: Progress = silent) -> Table:
+def table(
+    stages: Iterable[int], digits: int = 12, *, executor: Executor | None = None, progress: Progress = silent
+) -> Table:
     """Γ(K) for each K given, once each, with a lower bound from the recursion and an upper bound from the LP.
 
     >>> import exact
@@ -85,10 +83,10 @@ def table(stages: Iterable[int], digits: int = 12, *, progress: Progress = silen
         raise InputError("stages: expected at least one value of K")
     if sum(K * K for K in wanted) > MAX_SQUARES:
         raise InputError(f"the sum of K² over the rows is past the limit of {MAX_SQUARES:,}; make several tables")
-    rows = []
+    rows, made = [], (executor.map if executor else map)(partial(_row, digits=digits), wanted)
     for K in wanted:
         progress(f"K = {K}")
-        rows.append(_row(K, digits))
+        rows.append(next(made))
     found = Table(tuple(rows), digits)
     progress("checking the certificate")
     check(found.to_dict())

@@ -4,7 +4,6 @@ import io
 import os
 import sys
 from importlib import import_module, metadata
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -14,16 +13,25 @@ from exact.errors import InputError, Undecided
 from proofs_check.certificates.reading import Rejected, Unreadable
 
 # Each is a module here with a function `command`, which imports its solvers only when it runs.
-COMMANDS = (
-    *("verify", "errata", "table", "regularizers"),
-    *("solve", "compare", "check", "example", "export"),
-    *("judge", "conform", "vectors", "experiment"),
-)
+COMMANDS = {
+    "verify": "Decide the paper's claims, for one K or for all.",
+    "errata": "List what does not hold as printed, with witnesses.",
+    "table": "Print certified ratios Γ(K).",
+    "regularizers": "Print f_k and F_k, from the recursion.",
+    "solve": "Run the algorithm on an instance, and certify it.",
+    "compare": "Run every policy on an instance.",
+    "check": "Check a certificate again.",
+    "example": "Print a built-in instance.",
+    "export": "Write an LP or its certificate for other tools.",
+    "judge": "Judge another implementation's output.",
+    "conform": "Test another implementation live.",
+    "vectors": "Write test vectors.",
+    "experiment": "Repeat the paper's numerical study.",
+}
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for name in COMMANDS:
-    if find_spec(f"exact.cli.{name}"):
-        app.command(name)(import_module(f"exact.cli.{name}").command)
+for name, summary in COMMANDS.items():
+    app.command(name, short_help=summary)(import_module(f"exact.cli.{name}").command)
 
 
 def _print_version(asked: bool) -> None:

@@ -6,19 +6,20 @@ import typer
 
 from exact.cli.terminal import FAILS, JsonFlag, progress, say, say_json
 from exact.errors import InputError
+from exact.model.collector import collector_paused
 from proofs_check import Rejected, check
 from proofs_check.certificates.reading import Unreadable
 
 
 def command(
-    file: Annotated[str, typer.Argument(help="A run, table or LP certificate; - for standard input.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A run, table or LP certificate; - for standard input.")],
     as_json: JsonFlag = False,
 ) -> None:
     """Check a certificate again, from the document alone."""
     from exact.formats.files import input_name, read_json
 
     try:
-        with progress() as report:
+        with progress() as report, collector_paused():
             document = read_json(file)
             report("checking")
             accepted, lines = True, check(document)

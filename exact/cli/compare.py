@@ -1,9 +1,9 @@
 """`kstage compare`."""
 
 from exact.cli.inputs import Encoding, InstanceFile, Stages, Values, load_instance
-from exact.cli.solve import Digits
+from exact.cli.options import Digits
 from exact.cli.terminal import JsonFlag, progress, say, say_columns, say_json
-from exact.model.numbers import read_digits, show, write
+from exact.model.numbers import read_digits, rounded, show, write
 
 
 def command(
@@ -15,7 +15,6 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Run every policy that applies to an instance, and certify each run."""
-    from exact.experiments.summary import decimal
     from exact.policies.registry import POLICIES
     from exact.policies.runs import solve_each
 
@@ -39,7 +38,7 @@ def command(
             run.policy,
             show(run.value),
             show(run.ratio),
-            decimal(run.ratio, 4),
+            rounded(run.ratio, 4),
             show(run.guarantee) if run.guarantee else "none",
         ]
         for run in runs

@@ -9,10 +9,12 @@ from exact.model.examples import NAMES, example
 
 
 def command(
-    name: Annotated[str | None, typer.Argument(help=f"One of {', '.join(NAMES)}. Without it, list them.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help=f"One of {', '.join(NAMES)}. Without it, list them.")
+    ] = None,
     stages: Annotated[int | None, typer.Option(metavar="K", help="The number of stages.")] = None,
-    seed: Annotated[int, typer.Option(help="The seed of an auction or a graph.")] = 0,
-    size: Annotated[int, typer.Option(help="The number of arrivals of an auction or a graph.")] = 100,
+    seed: Annotated[int, typer.Option(metavar="S", help="The seed of an auction or a graph.")] = 0,
+    size: Annotated[int, typer.Option(metavar="N", help="The number of arrivals of an auction or a graph.")] = 100,
     as_json: JsonFlag = False,
 ) -> None:
     """Print a built-in instance as JSON."""

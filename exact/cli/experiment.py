@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from exact.cli.plotting import Plot
-from exact.cli.solve import Digits
-from exact.cli.table import read_range
+from exact.cli.options import Digits, Plot, read_range
 from exact.cli.terminal import JsonFlag, note, progress, say, say_columns, say_json
 from exact.errors import InputError
+from exact.model.numbers import rounded
 
 if TYPE_CHECKING:
     from exact.experiments.summary import Study
@@ -80,17 +79,15 @@ def _own_checkpoint(*options: object) -> str | None:
 
 
 def _print_study(study: "Study") -> None:
-    from exact.experiments.summary import decimal
-
     design, lines = study.design, []
     sizes = f"runs {study.runs}, users {design.users}, advertisers {design.advertisers}, seed {design.seed}"
     say(f"Revenue over the offline optimum ({sizes})", "")
     for row in study.rows:
-        error = "-" if row.standard_error is None else decimal(row.standard_error, 4)
-        lines.append([row.scenario, str(row.K), row.policy, decimal(row.mean, 4), error, "-", "-"])
+        error = "-" if row.standard_error is None else rounded(row.standard_error, 4)
+        lines.append([row.scenario, str(row.K), row.policy, rounded(row.mean, 4), error, "-", "-"])
         if row.paper is not None:
-            difference = decimal(row.mean - row.paper, 4)
-            lines[-1][-2:] = decimal(row.paper, 3), difference if difference.startswith("-") else f"+{difference}"
+            difference = rounded(row.mean - row.paper, 4)
+            lines[-1][-2:] = rounded(row.paper, 3), difference if difference.startswith("-") else f"+{difference}"
     width = 7 if any(row.paper for row in study.rows) else 5
     header = ["scenario", "K", "policy", "mean", "std. error", "paper", "difference"]
     say_columns(header[:width], (line[:width] for line in lines))

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from exact.cli.options import Plot
 from exact.cli.terminal import JsonFlag, say, say_columns, say_json
 from exact.errors import InputError
 from exact.model.numbers import read_stages, show
@@ -12,16 +13,21 @@ from exact.model.numbers import read_stages, show
 def command(
     K: Annotated[str, typer.Argument(metavar="K", help="The number of stages.")],
     expand: Annotated[bool, typer.Option("--expand", help="Multiply the polynomials out.")] = False,
+    plot: Plot = None,
     json: JsonFlag = False,
 ) -> None:
     """Print f_k and F_k for K stages, as the paper's recursion gives them, with each step's maximiser."""
     from exact.claims.polynomials import MOST_EXPANDED, describe_regularizers
+    from exact.formats.plots import check_plot, plot_regularizers
     from exact.regularizers import gamma
 
     stages = read_stages(K)
     if expand and stages > MOST_EXPANDED:
         raise InputError(f"--expand: K is past the limit of {MOST_EXPANDED}; the factored form has no such limit")
+    check_plot(plot)
     document = describe_regularizers(stages, expand)
+    if plot is not None:
+        plot_regularizers(plot, stages)
     if json:
         say_json(document)
         return

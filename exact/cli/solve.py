@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from exact.cli.inputs import Encoding, InstanceFile, Stages, Values, load_instance
-from exact.cli.plotting import Plot
+from exact.cli.options import Digits, Plot
 from exact.cli.terminal import JsonFlag, json_text, progress, say, say_columns, say_json
 from exact.model.numbers import read_digits, show
 
 if TYPE_CHECKING:
     from exact.policies.runs import Run
 
-Digits = Annotated[int, typer.Option(help="Each stage's gap is at most 10^-digits times the value.")]
 POLICY_HELP = (
     "regularized (the paper's algorithm), batched-greedy or online-greedy; for matching also balance or water-filling."
 )
@@ -21,7 +20,7 @@ POLICY_HELP = (
 
 def command(
     file: InstanceFile,
-    policy: Annotated[str, typer.Option(help=POLICY_HELP)] = "regularized",
+    policy: Annotated[str, typer.Option(metavar="NAME", help=POLICY_HELP)] = "regularized",
     digits: Digits = 50,
     integral: Annotated[
         bool, typer.Option("--integral", help="Round each batch at random as it comes. No guarantee holds.")

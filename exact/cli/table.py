@@ -4,32 +4,19 @@ from typing import Annotated
 
 import typer
 
+from exact.cli.options import Plot, read_range
 from exact.cli.terminal import JsonFlag, progress, say, say_columns, say_json
 from exact.errors import InputError
-from exact.model.numbers import describe, read_stages
+from exact.model.numbers import describe
 
 FORMATS = ("text", "csv", "markdown", "latex", "json")
-
-
-def read_range(text: str) -> list[int]:
-    """The values of K in `3`, `1..20`, `2,3,10` or `1..5,100`."""
-    found: dict[int, None] = {}
-    for part in text.split(","):
-        first, dots, last = part.partition("..")
-        try:
-            least, most = read_stages(first), read_stages(last if dots else first)
-        except InputError as error:
-            raise InputError(f"{error}; give a range or a list, such as 1..20 or 2,3,10") from None
-        if least > most:
-            raise InputError(f"K: the range {describe(part)} is empty; put the smaller end first")
-        found.update(dict.fromkeys(range(least, most + 1)))
-    return list(found)
 
 
 def command(
     stages: Annotated[str, typer.Argument(metavar="RANGE", help="The values of K, such as 1..20 or 2,3,10.")],
     form: Annotated[str, typer.Option("--format", metavar="FORMAT", help=f"One of {', '.join(FORMATS)}.")] = "text",
     digits: Annotated[int, typer.Option("--digits", metavar="N", help="Decimal places to round to.")] = 12,
+    plot: Plot = None,
     json: JsonFlag = False,
 ) -> None:
     """Print the optimal ratios Γ(K), each with a certified lower and upper bound.
@@ -38,11 +25,13 @@ def command(
     """
     from exact.claims.ratios import table
     from exact.formats import ratio_tables
+    from exact.formats.plots import check_plot, plot_ratios
 
     if form not in FORMATS:
         raise InputError(f"--format: expected one of {', '.join(FORMATS)}, found {describe(form)}")
     if json and form not in ("text", "json"):
         raise InputError(f"--json and --format {form} ask for different outputs; give one of them")
+    check_plot(plot)
     with progress() as report:
         found = table(read_range(stages), digits, progress=report)
     if json or form == "json":
@@ -53,3 +42,5 @@ def command(
     else:
         writers = {"csv": ratio_tables.csv_lines, "markdown": ratio_tables.markdown_lines}
         say(*writers.get(form, ratio_tables.latex_lines)(found.rows))
+    if plot is not None:
+        plot_ratios(plot, [row.K for row in found.rows])

@@ -8,7 +8,7 @@ from statistics import variance
 from typing import Any
 
 from exact.experiments.trials import Design
-from exact.model.numbers import ZERO, write
+from exact.model.numbers import ZERO, rounded, write
 
 PLACES = 12
 PAPER_SIZES = (100, 20)
@@ -19,12 +19,6 @@ PAPER = {
     ("asymmetric", 5): {"online-greedy": "0.849", "batched-greedy": "0.860", "regularized": "0.903"},
 }
 """The table of the paper's appendix, for 100 users and 20 advertisers. It is shown, and enters no result."""
-
-
-def decimal(value: Fraction, places: int) -> str:
-    """The nearest number with that many decimal places."""
-    whole, rest = divmod(abs(scaled := round(value * 10**places)), 10**places)
-    return f"{'-' * (scaled < 0)}{whole}.{rest:0{places}}"
 
 
 @dataclass(frozen=True)
@@ -56,9 +50,9 @@ class Row:
             "scenario": self.scenario,
             "K": self.K,
             "policy": self.policy,
-            "mean": decimal(self.mean, PLACES),
-            "standard_error": None if self.standard_error is None else decimal(self.standard_error, PLACES),
-            "paper": None if self.paper is None else decimal(self.paper, 3),
+            "mean": rounded(self.mean, PLACES),
+            "standard_error": None if self.standard_error is None else rounded(self.standard_error, PLACES),
+            "paper": None if self.paper is None else rounded(self.paper, 3),
             "ratios": [write(ratio) for ratio in self.ratios],
         }
 

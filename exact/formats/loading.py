@@ -9,6 +9,7 @@ from exact.formats.edge_rows import EDGES, gather
 from exact.formats.files import FilePath, input_name, naming, parse_document, read_text
 from exact.formats.matrices import BANNER, Values, read_edge_list, read_matrix_market, read_values
 from exact.formats.sheets import find_header, read_sheet
+from exact.model.collector import collector_paused
 from exact.model.documents import read_instance
 from exact.model.instance import Instance
 from exact.model.numbers import read_stages
@@ -41,6 +42,7 @@ def parse_instance(text: str, name: str, stages: int | None, values: Values | No
     return instance if stages is None else instance.rebatched(stages)
 
 
+@collector_paused()
 def load_with_notes(
     path: FilePath, stages: int | None = None, values: Values | None = None, encoding: str | None = None
 ) -> tuple[Instance, list[str]]:

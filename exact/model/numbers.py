@@ -93,6 +93,12 @@ def write(value: Fraction | int) -> str:
     return str(fmpz(top)) if bottom == 1 else f"{fmpz(top)}/{fmpz(bottom)}"
 
 
+def rounded(value: Fraction, places: int) -> str:
+    """The nearest number with that many decimal places; a tie goes to the even digit."""
+    whole, rest = divmod(abs(scaled := round(value * 10**places)), 10**places)
+    return f"{'-' * (scaled < 0)}{write(whole)}.{write(rest).zfill(places)}"
+
+
 def on_one_denominator(values: Sequence[Fraction]) -> tuple[list[int], int]:
     """The numerators over the least common denominator, and that denominator."""
     try:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact.model.allocation import Allocation, write_allocation
+from exact.model.collector import collector_paused
 from exact.model.instance import Instance, require_instance
 from exact.model.numbers import write
 from exact.model.state import State
@@ -38,6 +39,7 @@ def unchecked_offline(instance: Instance) -> Offline:
     return Offline(state.after(batch, allocation).value, allocation, by_id)
 
 
+@collector_paused()
 def offline(instance: Instance) -> Offline:
     """The offline benchmark, exactly, once the checker has accepted it.
 

@@ -22,17 +22,18 @@ def solve_regularized(
 
     The bound is at most 10^−digits times the value after the stage; otherwise this raises Undecided.
     """
-    if model == "matching" and method != "general" and has_one_weight(batch):
+    combinatorial = model == "matching" and method != "general"
+    if combinatorial and has_one_weight(batch):
         return water_fill(state, batch), ZERO
 
-    from exact.stages.many_digits import solve_program
     from exact.stages.program import build_program
     from exact.stages.rational import rational_candidates
+    from exact.stages.solvers import solve_program
 
     program = build_program(state, batch, degree, digits)
     if program is None:
         return {}, ZERO
-    shares, gap = solve_program(program, model, method)
+    shares, gap = solve_program(program, general=method != "combinatorial", combinatorial=combinatorial)
     crowded = set(program.layout.vertex[program.full(shares)].tolist()) if model == "matching" else set()
 
     def feasible(allocation: Allocation) -> Allocation:

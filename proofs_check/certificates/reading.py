@@ -195,7 +195,3 @@ def show(value: Fraction) -> str:
 def same(place: str, claimed: Fraction, derived: Fraction) -> None:
     if claimed != derived:
         raise Rejected(f"{place}: claimed {show(claimed)}, derived {show(derived)} (off by {show(claimed - derived)})")
-
-
-def common_denominator(values: Iterable[Fraction]) -> int:
-    return over_one_denominator(values)[1]

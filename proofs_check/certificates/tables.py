@@ -4,7 +4,6 @@ The lower bound is 1 − max (1 − y)·f_1(y), with f_1 from the paper's recurs
 its factor-revealing LP over the hard instance's size. Neither is taken from the closed form.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -15,7 +14,7 @@ from proofs_check.certificates.reading import (
     Rejected,
     Unreadable,
     array,
-    common_denominator,
+    over_one_denominator,
     number,
     record,
     same,
@@ -65,20 +64,18 @@ def hard_sizes(K: int) -> Iterator[tuple[int, int]]:
 
 def lp_optimum(xi: Sequence[Fraction], mu: Fraction, place: str) -> Fraction:
     """The LP's optimum over KN, if ξ ≥ 0 and μ ≥ 0 reach the same objective. ζ_k is max(0, 1 − μ/|V_k|)."""
-    K, unit, floor = len(xi), common_denominator(xi), mu.numerator // mu.denominator
-    visible_at: Counter[Fraction] = Counter()
-    arrivals, shares = 0, Fraction(0)
+    K, (loads, unit), floor = len(xi), over_one_denominator(xi), mu.numerator // mu.denominator
+    matched, arrivals, shares = 0, 0, Fraction(0)
     for k, (load, (batch, visible)) in enumerate(zip(xi, hard_sizes(K), strict=True), 1):
         share = Fraction(batch, visible)
         if load > share:
             raise Rejected(f"{place}: ξ_{k} matches more than batch {k} has; it is {show(load - share)} too high")
-        visible_at[load] += visible
+        matched += loads[k - 1] * visible
         if visible > floor:
             arrivals, shares = arrivals + batch, shares + share
-    whole_loads = {load: load.numerator * (unit // load.denominator) for load in visible_at}
-    if (excess := sum(whole_loads[load] * times for load, times in Counter(xi).items()) - unit) > 0:
+    if (excess := sum(loads) - unit) > 0:
         raise Rejected(f"{place}: the ξ_k add up to {show(Fraction(excess, unit))} more than 1")
-    primal = Fraction(sum(whole_loads[load] * visible for load, visible in visible_at.items()), unit * K ** (K + 1))
+    primal = Fraction(matched, unit * K ** (K + 1))
     same(f"{place}: the LP's objective at ξ, against the dual's", primal, (arrivals + mu * (1 - shares)) / K ** (K + 1))
     return primal
 

@@ -56,10 +56,18 @@ def test_bad_options(kstage, arguments, reason):
     assert reason in outcome.err
 
 
-@pytest.mark.parametrize("command", [("solve", "missing.json"), ("experiment", "--runs", 0)])
+@pytest.mark.parametrize(
+    "command", [("solve", "missing.json"), ("experiment", "--runs", 0), ("table", "0..3"), ("regularizers", 3)]
+)
 def test_without_matplotlib_nothing_is_started(kstage, monkeypatch, command):
-    """The commands have other faults, which the least work would reveal."""
+    """The commands have other faults, or print at once, so the least work would show."""
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     outcome = kstage(*command, "--plot", "figure.png")
     assert (outcome.code, outcome.out) == (2, "")
-    assert "pip install 'kstage[plot]'" in outcome.err
+    assert "pip install matplotlib" in outcome.err
+
+
+@pytest.mark.parametrize("command", [("table", "1..5"), ("regularizers", 3)])
+def test_tables_and_regularizers_are_drawn(kstage, tmp_path, command):
+    assert kstage(*command, "--plot", tmp_path / "figure.svg") == kstage(*command)
+    assert "<svg" in (tmp_path / "figure.svg").read_text(encoding="utf-8")

@@ -1,6 +1,8 @@
 import csv
 import json
+from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
+from multiprocessing import get_context
 
 import mpmath
 import pytest
@@ -63,3 +65,8 @@ def test_bad_input_is_named(kstage, arguments, reason):
 def test_python_needs_a_collection_of_stages(stages):
     with pytest.raises(exact.InputError, match="stages: expected"):
         exact.table(stages)
+
+
+def test_an_executor_gives_the_same_table():
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        assert exact.table([5, 2, 9], executor=pool) == exact.table([5, 2, 9])

@@ -8,9 +8,10 @@ import pytest
 
 import exact
 from exact.experiments import study as study_module
-from exact.experiments.summary import Row, decimal, paper_mean
+from exact.experiments.summary import Row, paper_mean
 from exact.experiments.trials import Design, Trial, trial_instance
 from exact.model.examples import auction
+from exact.model.numbers import rounded
 from proofs_check import Rejected
 
 SMALL = {"runs": 3, "users": 12, "advertisers": 4, "digits": 15}
@@ -64,7 +65,7 @@ def test_the_papers_figures_stand_only_beside_its_settings():
 
 
 def test_numbers_are_rounded_to_the_nearest():
-    assert [decimal(x, 2) for x in (F(2, 3), F(-1, 30), F(-1, 1000), F(999, 1000))] == ["0.67", "-0.03", "0.00", "1.00"]
+    assert [rounded(x, 2) for x in (F(2, 3), F(-1, 30), F(-1, 1000), F(999, 1000))] == ["0.67", "-0.03", "0.00", "1.00"]
     assert Row("symmetric", 1, "regularized", (F(0), F(1), F(1), F(1), F(1), F(1))).standard_error == F(
         "0.166666666667"
     )

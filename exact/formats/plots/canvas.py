@@ -53,7 +53,7 @@ def check_plot(path: str | None, others: Iterable[str] = ()) -> None:
         import_module("matplotlib")
         import_module("matplotlib.figure")
     except ImportError:
-        raise InputError("--plot needs Matplotlib: pip install 'kstage[plot]', or pip install matplotlib") from None
+        raise InputError("--plot needs Matplotlib, which the extra 'plot' brings: pip install matplotlib") from None
 
 
 @contextmanager

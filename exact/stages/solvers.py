@@ -1,25 +1,20 @@
 """A program's shares to many digits: by floats and refinement where that works, and without floats where not."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from exact.model.instance import Model
+from exact.stages.active_set import active_set
 from exact.stages.combinatorial import level_by_weight
 from exact.stages.guess import guess_shares
 from exact.stages.program import Integers, Program
 from exact.stages.refinement import refine, to_integers
 from exact.stages.sketch import sketch_program
 
-if TYPE_CHECKING:
-    from exact.stages.regularized import Method
 
-
-def solve_program(program: Program, model: Model, method: "Method") -> tuple[Integers, int]:
-    """Shares and their gap, which is within the program's aim unless every solver failed."""
+def solve_program(program: Program, *, general: bool, combinatorial: bool) -> tuple[Integers, int]:
+    """Shares and their gap, which is within the program's aim unless every solver that is allowed failed."""
     if not len(program.origin):
         return np.zeros(0, dtype=object), 0
-    if method != "combinatorial":
+    if general:
         sketch, gain_unit = sketch_program(program)
         with np.errstate(all="ignore"):
             shares = program.completed(to_integers(np.nan_to_num(guess_shares(sketch)).clip(0, 1), program.bits))
@@ -27,10 +22,8 @@ def solve_program(program: Program, model: Model, method: "Method") -> tuple[Int
                 shares, gap = refine(program, sketch, gain_unit, shares)
                 if gap <= program.aim:
                     return shares, gap
-    if model == "matching" and method != "general":
+    if combinatorial:
         shares = program.shares(level_by_weight(program.state, program.batch, program.degree, program.bits))
-        if (gap := program.gap(shares)) <= program.aim or method == "combinatorial":
+        if (gap := program.gap(shares)) <= program.aim or not general:
             return shares, gap
-    from exact.stages.active_set import active_set
-
     return active_set(program, shares)
