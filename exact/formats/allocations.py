@@ -11,8 +11,7 @@ from exact.formats.cells import text_cell
 from exact.formats.files import FilePath, input_name, naming, parse_document, read_text
 from exact.formats.loading import is_json
 from exact.formats.sheets import Layout, Sheet, find_header, read_sheet
-from exact.model.allocation import Allocation, allocated
-from exact.model.documents import read_id
+from exact.model.allocation import Allocation, allocated, read_amounts
 from exact.model.instance import Instance
 from exact.model.numbers import describe, read_number, show, write
 
@@ -85,18 +84,7 @@ def _from_document(document: object) -> Allocation:
         if "allocation" not in document:
             raise InputError("the run: the field 'allocation' is missing")
         document = document["allocation"]
-    if not isinstance(document, dict):
-        raise InputError(f'expected an allocation such as {{"u1": {{"a": "3/5"}}}}, found {describe(document)}')
-    allocation: Allocation = {}
-    for arrival, amounts in document.items():
-        place = f"arrival {describe(arrival)}"
-        if not isinstance(amounts, dict):
-            raise InputError(f"{place}: expected an object from choices to amounts, found {describe(amounts)}")
-        allocation[read_id(arrival, place)] = {
-            read_id(choice, place): read_number(amount, f"{place}, choice {describe(choice)}", signed=True)
-            for choice, amount in amounts.items()
-        }
-    return allocation
+    return read_amounts(document)
 
 
 def parse_allocation(text: str, name: str) -> Allocation:

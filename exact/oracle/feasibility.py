@@ -7,15 +7,12 @@ The repair only takes away, so it brings in no new denominators.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from exact.errors import InputError
 from exact.model.allocation import Allocation
-from exact.model.documents import read_id
-from exact.model.numbers import ONE, ZERO, describe, read_number
+from exact.model.numbers import ONE, ZERO
 from exact.stages.result import Stage
 
 Kind = Literal["unknown-arrival", "unknown-choice", "negative", "count", "capacity"]
@@ -32,25 +29,6 @@ class Violation:
     arrival: str | None
     choice: str | None
     excess: Fraction
-
-
-def read_amounts(value: object) -> Allocation:
-    """An allocation as it stands: signs and ids are for `Inspector` to judge."""
-    if not isinstance(value, Mapping):
-        raise InputError(f'expected an allocation such as {{"u1": {{"a": 0.6}}}}, found {describe(value)}')
-    allocation: Allocation = {}
-    for key, amounts in value.items():
-        place = f"arrival {describe(key)}"
-        if not isinstance(amounts, Mapping):
-            raise InputError(f"{place}: expected an object from choices to amounts, found {describe(amounts)}")
-        read = {
-            read_id(c, place): read_number(amount, f"{place}, choice {describe(c)}", signed=True)
-            for c, amount in amounts.items()
-        }
-        if (name := read_id(key, place)) in allocation or len(read) < len(amounts):
-            raise InputError(f"{place}: an id is given both as text and as a number")
-        allocation[name] = read
-    return allocation
 
 
 def unknown_arrival(name: str, amounts: dict[str, Fraction]) -> Violation:

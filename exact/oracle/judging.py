@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from exact.errors import InputError, Undecided
-from exact.model.allocation import Allocation, write_allocation
+from exact.model.allocation import Allocation, read_amounts, write_allocation
 from exact.model.instance import Instance, require_instance
 from exact.model.numbers import ONE, read_number, show, write
 from exact.model.progress import Progress, silent
 from exact.model.state import State
-from exact.oracle.feasibility import Inspector, Violation, read_amounts, unknown_arrival
+from exact.oracle.feasibility import Inspector, Violation, unknown_arrival
 from exact.oracle.verdicts import StageVerdict, Verdict, judge_stage
 from exact.policies.benchmark import offline
 from exact.regularizers import gamma

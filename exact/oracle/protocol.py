@@ -6,10 +6,9 @@ from fractions import Fraction
 from typing import Any, Literal, Protocol
 
 from exact.errors import InputError
-from exact.model.allocation import Allocation
+from exact.model.allocation import Allocation, read_amounts
 from exact.model.instance import Arrival, Instance
 from exact.model.numbers import show, write
-from exact.oracle.feasibility import read_amounts
 from proofs_check.certificates.reading import Unreadable, parse_json
 
 

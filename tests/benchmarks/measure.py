@@ -50,10 +50,20 @@ def against_floats(instance, repeat):
     return [*times, f"{float(gap):.0e}", f"{peer.gap:.0e}", f"{error:.0e}"]
 
 
+def _with_short_names(lp):
+    """esolver reads these a little quicker than our readable ones."""
+    short, names = exact.LinearProgram(lp.sense), {name: f"x{n}" for n, name in enumerate(lp.variables)}
+    for name, variable in lp.variables.items():
+        short.add_variable(names[name], cost=variable.cost, lower=variable.lower, upper=variable.upper)
+    for n, row in enumerate(lp.rows.values()):
+        short.add_row(f"r{n}", {names[name]: value for name, value in row.terms.items()}, row.relation, row.limit)
+    return short
+
+
 def against_esolver(instance, repeat):
     with tempfile.TemporaryDirectory() as folder:
         problem, solution, source = (Path(folder, name) for name in ("offline.lp", "offline.sol", "instance.json"))
-        problem.write_text(lp_text(offline_lp(instance)), encoding="utf-8")
+        problem.write_text(lp_text(_with_short_names(offline_lp(instance))), encoding="utf-8")
         source.write_text(json.dumps(instance.to_dict()))
         ours, best = least(lambda: exact.offline(instance), repeat)
         reading_too, _ = least(lambda: exact.offline(exact.load(source)), repeat)
