@@ -1,6 +1,7 @@
 """`python -m proofs_check FILE`: check a certificate with nothing but the standard library."""
 
 import argparse
+import gc
 import json
 import sys
 
@@ -25,6 +26,7 @@ def main() -> int:
     parser = argparse.ArgumentParser("python -m proofs_check", description="Check a run, table or LP certificate.")
     parser.add_argument("file", help="the certificate, or - for standard input")
     path = parser.parse_args().file
+    gc.disable()  # Checking makes many objects and no cycles.
     try:
         lines = check(parse_json(_read(path)))
     except Unreadable as error:

@@ -27,10 +27,15 @@ _STATUS = highspy.HighsBasisStatus
 
 def split(values: Sequence[fmpq]) -> tuple[Floats, Integers]:
     """Mantissas and binary exponents, which hold numbers far outside the float range."""
-    # Long lists hold the same few objects again and again.
-    _, first, places = np.unique(np.fromiter(map(id, values), np.uint64), return_index=True, return_inverse=True)
-    pairs = np.array([_split(values[k]) for k in first.tolist()]).reshape(-1, 2)[places]
-    return pairs[:, 0], pairs[:, 1].astype(np.int64)
+    try:
+        floats = np.fromiter(map(float, values), np.float64, len(values))
+    except OverflowError:
+        floats = np.zeros(len(values))
+    mantissas, exponents = np.frexp(floats)
+    for k in np.flatnonzero(np.abs(floats) < 1e-300).tolist():
+        if values[k]:
+            mantissas[k], exponents[k] = _split(values[k])
+    return mantissas, exponents.astype(np.int64)
 
 
 def _split(value: fmpq) -> tuple[float, int]:

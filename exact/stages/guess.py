@@ -3,6 +3,7 @@
 import numpy as np
 
 from exact.stages.interior_point import interior_point
+from exact.stages.newton_system import NewtonSystem
 from exact.stages.program import Floats, Layout, Mask
 from exact.stages.sketch import Sketch
 
@@ -16,14 +17,12 @@ MOST_WIDENINGS = 6
 MARGIN = 0.03
 
 
-def guess_shares(sketch: Sketch) -> Floats:
-    """Nearly optimal shares, exactly 0 for the choices that look unused."""
-    layout = sketch.layout
-    if len(layout.arrival) <= FEW_CHOICES:
-        return interior_point(sketch)
+def guess_shares(sketch: Sketch) -> tuple[Floats, NewtonSystem | None]:
+    """Nearly optimal shares, exactly 0 for the choices that look unused, and the equations that gave them."""
+    layout, system = sketch.layout, None
     shares = 1 / layout.total(np.ones(len(layout.arrival)))[layout.arrival]
     contending = everything = shares > 0
-    for _ in range(GRADIENT_ROUNDS):
+    for _ in range(GRADIENT_ROUNDS if len(shares) > FEW_CHOICES else 0):
         if (choices := layout.undecided(contending)).any():
             shares[choices] = _gradient_steps(sketch.part(choices, shares), shares[choices])
         shares = _without_waste(sketch, shares)
@@ -33,13 +32,14 @@ def guess_shares(sketch: Sketch) -> Floats:
             break
     for _ in range(MOST_WIDENINGS):
         if (choices := layout.undecided(contending)).any():
-            shares[choices] = interior_point(sketch.part(choices, shares))
+            system = NewtonSystem(sketch, choices, shares)
+            shares[choices] = interior_point(system)
         gains = sketch.gains(shares)
         best_tried = layout.best(np.where(contending, gains, 0))[layout.arrival]
         if (gains <= best_tried + 1e-9 * sketch.stakes).all():
             break
         contending |= _near_best(layout, gains)
-    return shares
+    return shares, system
 
 
 def _near_best(layout: Layout, gains: Floats) -> Mask:

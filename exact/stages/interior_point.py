@@ -7,16 +7,15 @@ import numpy as np
 
 from exact.stages.newton_system import NewtonSystem
 from exact.stages.program import Floats
-from exact.stages.sketch import Sketch
 
 MOST_STEPS = 50
 CLOSE_ENOUGH = 1e-14
 
 
-def interior_point(sketch: Sketch) -> Floats:
+def interior_point(system: NewtonSystem) -> Floats:
     """Nearly optimal shares, exactly 0 for the choices that look unused."""
+    sketch = system.part
     layout, stakes = sketch.layout, sketch.stakes
-    system = NewtonSystem(sketch)
     shares = 1 / layout.total(np.ones(len(stakes)))[layout.arrival]
     free = 1 - sketch.held - sketch.added(shares)
     room, overflow = np.maximum(free, 0) + 0.1, np.maximum(-free, 0) + 0.1
@@ -28,7 +27,7 @@ def interior_point(sketch: Sketch) -> Floats:
     count = len(shares)
     for _ in range(MOST_STEPS):
         try:
-            primal_step, dual_step, alpha_step = _step(sketch, system, primal, dual, alpha)
+            primal_step, dual_step, alpha_step = _step(system, primal, dual, alpha)
         except FloatingPointError:
             break
         primal, dual, alpha = primal + primal_step, dual + dual_step, alpha + alpha_step
@@ -40,9 +39,8 @@ def interior_point(sketch: Sketch) -> Floats:
     return shares / layout.total(shares)[layout.arrival]
 
 
-def _step(
-    sketch: Sketch, system: NewtonSystem, primal: Floats, dual: Floats, alpha: Floats
-) -> tuple[Floats, Floats, Floats]:
+def _step(system: NewtonSystem, primal: Floats, dual: Floats, alpha: Floats) -> tuple[Floats, Floats, Floats]:
+    sketch = system.part
     layout, stakes, count = sketch.layout, sketch.stakes, len(sketch.stakes)
     shares, overflow, loss, room = primal[:count], primal[count:], dual[:count], dual[count:]
     hedge, slope = sketch.hedge(room)
@@ -71,5 +69,5 @@ def _step(
     length = min(reach, 1)
     centring = (((primal + length * d_primal) * (dual + length * d_dual)).mean() / mean) ** 3
     d_primal, d_dual, d_alpha, reach = direction(centring * mean - products - length * d_primal * d_dual)
-    length = min(0.99 * reach, 1)
+    length = min((1 - min(0.01, max(mean**0.5, 1e-4))) * reach, 1)
     return length * d_primal, length * d_dual, length * d_alpha

@@ -12,7 +12,7 @@ from scipy.linalg import lapack
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
-from exact.stages.program import Floats, Indices, group_starts
+from exact.stages.program import Floats, Indices, Mask, group_starts
 from exact.stages.sketch import Sketch
 
 Solver = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -24,18 +24,19 @@ LEAST_CURVATURE, DAMPING = 1e-11, 1e-9
 
 
 class NewtonSystem:
-    """The sparsity pattern and its ordering, found once for all factorisations."""
+    """For the `part` of a sketch in some `choices`: the sparsity pattern and its ordering, found only once."""
 
-    def __init__(self, sketch: Sketch) -> None:
-        layout = sketch.layout
-        choices = len(layout.arrival)
+    def __init__(self, whole: Sketch, choices: Mask, shares: Floats) -> None:
+        self.choices = choices
+        self.part = sketch = whole.part(choices, shares)
+        layout, count = sketch.layout, len(sketch.layout.arrival)
         self.nodes, node = np.unique(layout.level, return_inverse=True)
         self.size = len(self.nodes) + len(layout.starts)
-        column = np.concatenate((layout.choice, np.arange(choices)))
+        column = np.concatenate((layout.choice, np.arange(count)))
         order = np.argsort(column, kind="stable")
         self.column: Indices = column[order]
         self.row: Indices = np.concatenate((node, len(self.nodes) + layout.arrival))[order]
-        self.entry: Floats = np.concatenate((sketch.slope, np.ones(choices)))[order]
+        self.entry: Floats = np.concatenate((sketch.slope, np.ones(count)))[order]
         steepest = layout.best(
             np.maximum.reduceat(np.where(order < len(node), self.entry, 0), group_starts(self.column))
         )
@@ -55,7 +56,10 @@ class NewtonSystem:
         self.place: Indices | None = None
 
     def factor(self, diagonal: Floats, curvature: Floats) -> Solver:
-        """`curvature` is given for each level. Raises FloatingPointError if the matrix is singular in floats."""
+        """`curvature` is given for each level, and an infinite diagonal fixes a share.
+
+        Raises FloatingPointError if the matrix is singular in floats.
+        """
         inverse = 1 / (diagonal + self.damping)
         stiffness = 1 / (np.add.reduceat(curvature, self.nodes) + self.least)
         links = stiffness[self.linked]

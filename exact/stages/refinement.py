@@ -3,6 +3,8 @@
 Each round gains about as many digits as a float holds. It stalls where floats cannot see what decides the optimum.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from exact.stages.newton_system import NewtonSystem
@@ -12,19 +14,31 @@ from exact.stages.sketch import Sketch
 # Rounds may fail this often to shrink the gap a thousandfold: a change of support costs one or two.
 PATIENCE = 10
 CORRECTIONS = 3
+FLOAT_ROUNDS = 3
+# After a step this short, floats see no further change in the Hessian.
+SETTLED = 1e-9
 
 
-def to_integers(values: Floats, bits: int) -> Integers:
+def grid_shares(program: Program, rough: Floats) -> Integers:
+    """Feasible shares near `rough`, whatever that holds."""
+    return program.completed(_to_integers(np.nan_to_num(rough).clip(0, 1), program.bits))
+
+
+def _to_integers(values: Floats, bits: int) -> Integers:
     """values·2^bits, for values of about 1 or less."""
     top = np.rint(np.ldexp(values, 58)).astype(np.int64).astype(object)
     return top << bits - 58 if bits >= 58 else top >> 58 - bits
 
 
-def refine(program: Program, sketch: Sketch, gain_unit: int, shares: Integers) -> tuple[Integers, int]:
-    """The best shares found, and their gap."""
-    layout = program.layout
+def refine(
+    program: Program, sketch: Sketch, gain_unit: int, rough: Floats, system: NewtonSystem | None
+) -> tuple[Integers, int]:
+    """The best shares found, and their gap. `system` is the one that the guess ended with."""
+    layout, newton = program.layout, _Newton(sketch, system)
+    with suppress(FloatingPointError):
+        rough = _in_floats(newton, rough)
+    shares, setbacks = grid_shares(program, rough), 0
     best: tuple[Integers, int] | None = None
-    setbacks, face = 0, None
     while True:
         gains = program.gains(shares)
         regrets = program.regrets(shares, gains)
@@ -35,65 +49,82 @@ def refine(program: Program, sketch: Sketch, gain_unit: int, shares: Integers) -
         if gap <= program.aim or setbacks > PATIENCE:
             return best
 
-        rough = (shares / program.one).astype(np.float64) if face is None or not face.settled else face.shares
-        free = shares.astype(bool)
-        leader = layout.leader(rough)
-        losses = gains[free] - gains[leader[layout.arrival[free]]]
+        if not newton.settled:
+            rough = (shares / program.one).astype(np.float64)
+        free, residual = shares.astype(bool), np.zeros(len(shares), dtype=object)
+        reference = gains[layout.leader(rough)][layout.arrival]
+        residual[free] = gains[free] - reference[free]
         # An unused choice enters once its advantage stands out from the errors that remain among the used ones.
-        noise = np.abs(losses).max()
-        entering = np.flatnonzero(regrets > (4 * noise << program.bits) + program.aim // len(regrets))
-        if len(entering):
-            free[layout.leader(gains)[entering]] = True
-        free = layout.undecided(free)
-        if not free.any():
-            return best
-        residual = gains[free] - gains[leader[layout.arrival[free]]]
-        shift = (gain_unit // max(np.abs(residual).max(), 1)).bit_length()
+        noise = np.abs(residual[free]).max()
+        if (unhappy := regrets > (4 * noise << program.bits) + program.aim // len(regrets)).any():
+            entering = layout.leader(gains)[unhappy]
+            free[entering], residual[entering] = True, gains[entering] - reference[entering]
+            noise = max(noise, residual[entering].max())
+        shift, scaled = (gain_unit // max(noise, 1)).bit_length(), np.zeros(len(shares))
+        scaled[free] = (residual[free] << shift) / gain_unit
         try:
-            if face is None or not face.settled or (free != face.free).any():
-                face = _Face(sketch, free, rough, settled=shift > 40, last=face)
-            step = face.step(((residual << shift) / gain_unit).astype(np.float64))
+            step = newton.step(free, rough, scaled, shift)
         except FloatingPointError:
             return best
-        size = int(np.frexp(np.abs(step).max())[1])
-        change = np.zeros(len(shares), dtype=object)
-        change[free] = to_integers(np.ldexp(step, -size), program.bits - shift + size)
-        shares = _moved(program, shares, change)
-
-
-def _moved(program: Program, shares: Integers, change: Integers) -> Integers:
-    """shares + change, with negative shares at 0. A wild step is cut short for the arrivals that it concerns."""
-    moved = np.maximum(shares + change, 0)
-    totals = program.layout.total(moved)
-    wild = (np.abs(totals - program.one) > program.one >> 8)[program.layout.arrival]
-    if wild.any():
-        moved[wild] = (
-            (moved[wild] + shares[wild] // 1024)
-            * program.one
-            // (totals + program.one // 1024)[program.layout.arrival[wild]]
+        size, moving = int(np.frexp(np.abs(step).max())[1]), np.flatnonzero(step)
+        shares = _moved(
+            program, shares, moving, _to_integers(np.ldexp(step[moving], -size), program.bits - shift + size)
         )
+
+
+def _in_floats(newton: "_Newton", shares: Floats) -> Floats:
+    """The first rounds need no more than floats. They end at a step that is too long to trust."""
+    layout = newton.sketch.layout
+    for _ in range(FLOAT_ROUNDS):
+        gains = newton.sketch.gains(shares)
+        step = newton.step(shares > 0, shares, gains - gains[layout.leader(shares)][layout.arrival])
+        if np.abs(step).max() > 1e-2:
+            break
+        shares = np.maximum(shares + step, 0)
+        shares /= layout.total(shares)[layout.arrival]
+        if newton.settled:
+            break
+    return shares
+
+
+def _moved(program: Program, shares: Integers, moving: Integers, change: Integers) -> Integers:
+    """The shares after a change to some. What would go below 0 stops there, and its arrival is scaled back."""
+    moved = shares.copy()
+    moved[moving] += change
+    if (moved[moving] < 0).any():
+        moved = np.maximum(moved, 0)
+        moved = moved * program.one // np.maximum(program.layout.total(moved), 1)[program.layout.arrival]
     return program.completed(moved)
 
 
-class _Face:
-    """Newton's equations on one support. It is `settled` once floats would see no further change in the Hessian."""
+class _Newton:
+    """Newton steps, on one factorisation for as long as the support and the Hessian stay as they are."""
 
-    def __init__(self, sketch: Sketch, free: Mask, shares: Floats, settled: bool, last: "_Face | None") -> None:
-        self.free, self.shares, self.settled = free, shares, settled
-        self.part = sketch.part(free, shares)
-        same = last is not None and (free == last.free).all() and len(self.part.held) == len(last.part.held)
-        self.system: NewtonSystem = last.system if last and same else NewtonSystem(self.part)
-        room = 1 - self.part.held - self.part.added(shares[free])
-        # A level that is full to within rounding may need to stay just short of it, so it keeps its curvature.
-        self.curvature = self.part.hedge(np.maximum(room, 0))[1] * (room > -1e-11)
-        self.solve = self.system.factor(np.zeros(free.sum()), self.curvature)
+    def __init__(self, sketch: Sketch, system: NewtonSystem | None) -> None:
+        self.sketch, self.system, self.settled = sketch, system, False
+        self.free: Mask = np.zeros(len(sketch.layout.arrival), dtype=bool)
 
-    def step(self, residual: Floats) -> Floats:
-        layout, step = self.part.layout, np.zeros(len(residual))
-        for _ in range(CORRECTIONS):
-            left = residual - self.part.priced(self.curvature * self.part.added(step))
-            change, alpha = self.solve(left, -layout.total(step))
-            step, residual = step + change, residual - alpha[layout.arrival]
-        if not np.isfinite(step).all():
+    def step(self, free: Mask, shares: Floats, residual: Floats, shift: int = 0) -> Floats:
+        """The change of the free shares that evens out their gains. It and `residual` are 2^shift times too large."""
+        layout, step = self.sketch.layout, np.zeros(len(shares))
+        if not (undecided := layout.undecided(free)).any():
             raise FloatingPointError
-        return step
+        if self.system is None or (undecided & ~self.system.choices).any():
+            wider = undecided if self.system is None else undecided | self.system.choices
+            self.system, self.settled = NewtonSystem(self.sketch, wider, shares), False
+        choices, part = self.system.choices, self.system.part
+        if not self.settled or (free != self.free).any():
+            room = 1 - part.held - part.added(shares[choices])
+            # A level that is full to within rounding may need to stay just short of it, so it keeps its curvature.
+            self.free, self.curvature = free, part.hedge(np.maximum(room, 0))[1] * (room > -1e-11)
+            self.solve = self.system.factor(np.where(free[choices], 0, np.inf), self.curvature)
+        found, left = np.zeros(choices.sum()), residual[choices]
+        for _ in range(CORRECTIONS):
+            change, alpha = self.solve(
+                left - part.priced(self.curvature * part.added(found)), -part.layout.total(found)
+            )
+            found, left = found + change, left - alpha[part.layout.arrival]
+        if not np.isfinite(found).all():
+            raise FloatingPointError
+        step[choices], self.settled = found, bool(np.ldexp(np.abs(found).max(), -shift) < SETTLED)
+        return np.where(undecided, step, 0)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from exact.stages.program import Floats, Integers, Layout, Mask, Program
+from exact.stages.program import Floats, Indices, Integers, Layout, Mask, Program, group_starts
 
 # How far below and above the median a price or a size may lie.
 BELOW, ABOVE = 10**9, 10**6
@@ -23,15 +23,20 @@ class Sketch:
     weight: Floats
     held: Floats
 
+    @cached_property
+    def _runs(self) -> list[tuple[Indices, Indices]]:
+        """Where each vertex's levels start and how many they are, read forwards and backwards."""
+        starts = group_starts(self.layout.vertex), group_starts(self.layout.vertex[::-1])
+        return [(each, np.diff(each, append=len(self.weight))) for each in starts]
+
     def added(self, shares: Floats) -> Floats:
         """The load that `shares` add to each level."""
         sent = np.bincount(self.layout.level, self.slope * shares[self.layout.choice], len(self.weight))
-        # One running sum serves all vertices, so it needs digits to spare.
-        return self.layout.from_dearest(sent.astype(np.longdouble)).astype(np.float64)
+        return _running(sent, *self._runs[0])
 
     def priced(self, values: Floats) -> Floats:
         """The transpose of `added`: what each choice collects if each level pays `values` for its load."""
-        paid = self.layout.from_cheapest(values.astype(np.longdouble)).astype(np.float64)
+        paid = _running(values[::-1], *self._runs[1])[::-1]
         return np.bincount(self.layout.choice, self.slope * paid[self.layout.level], len(self.layout.arrival))
 
     def room(self, shares: Floats) -> Floats:
@@ -63,6 +68,16 @@ class Sketch:
         first = levels & ((marked > 0) | (np.diff(held, prepend=-1) != 0))
         weight = np.bincount(np.cumsum(first)[levels] - 1, self.weight[levels])
         return Sketch(self.layout.part(choices, offers, first), self.degree, self.slope[offers], weight, held[first])
+
+
+def _running(values: Floats, starts: Indices, lengths: Indices) -> Floats:
+    """Running sums that restart at `starts`. Each run's total is taken off again, so that no digits are lost."""
+    if len(starts) == len(values):
+        return values
+    steps = values.copy()
+    steps[starts[1:]] -= np.add.reduceat(values, starts)[:-1]
+    sums = np.cumsum(steps)
+    return sums - np.repeat(sums[starts] - values[starts], lengths)
 
 
 def _pulled_in(values: Integers, median: int) -> Integers:

@@ -6,7 +6,7 @@ from exact.stages.active_set import active_set
 from exact.stages.combinatorial import level_by_weight
 from exact.stages.guess import guess_shares
 from exact.stages.program import Integers, Program
-from exact.stages.refinement import refine, to_integers
+from exact.stages.refinement import grid_shares, refine
 from exact.stages.sketch import sketch_program
 
 
@@ -17,9 +17,11 @@ def solve_program(program: Program, *, general: bool, combinatorial: bool) -> tu
     if general:
         sketch, gain_unit = sketch_program(program)
         with np.errstate(all="ignore"):
-            shares = program.completed(to_integers(np.nan_to_num(guess_shares(sketch)).clip(0, 1), program.bits))
-            if gain_unit:
-                shares, gap = refine(program, sketch, gain_unit, shares)
+            rough, system = guess_shares(sketch)
+            if gain_unit is None:
+                shares = grid_shares(program, rough)
+            else:
+                shares, gap = refine(program, sketch, gain_unit, rough, system)
                 if gap <= program.aim:
                     return shares, gap
     if combinatorial:

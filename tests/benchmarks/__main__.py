@@ -44,7 +44,7 @@ def main():
         header = [
             "instance",
             "kstage",
-            "of which checking",
+            "checking alone",
             "peer",
             "ratio",
             "our gap",

@@ -14,7 +14,7 @@ import exact
 from exact.model import examples
 from exact.model.instance import Arrival, Choice, Instance, Offer, Vertex, edge_choices
 from exact.model.state import State
-from exact.stages import active_set, solvers
+from exact.stages import active_set, refinement, solvers
 from exact.stages.certify import certify_stage
 from exact.stages.regularized import solve_regularized
 from exact.stages.result import Stage
@@ -76,13 +76,13 @@ def test_50_and_100_digits_agree(model, pool):
 
 @pytest.mark.parametrize("pool", ["ties", "plain", "mixed"])
 def test_a_useless_guess_costs_only_time(pool, monkeypatch):
-    monkeypatch.setattr(solvers, "guess_shares", lambda sketch: sketch.layout.arrival * float("nan"))
+    monkeypatch.setattr(solvers, "guess_shares", lambda sketch: (sketch.layout.arrival * float("nan"), None))
     for seed in range(10):
         assert_reaches(exact.solve(small_instance(seed, "configuration", pool)), 50)
 
 
 def test_a_precision_out_of_reach_is_undecided(monkeypatch, kstage):
-    monkeypatch.setattr(solvers, "refine", lambda program, sketch, unit, shares: (shares, program.gap(shares)))
+    monkeypatch.setattr(refinement, "PATIENCE", -1)
     monkeypatch.setattr(active_set._Component, "solve", lambda self: None)
     outcome = kstage("solve", "-", stdin=kstage("example", "auction").out)
     assert outcome.code == 3
