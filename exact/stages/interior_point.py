@@ -9,6 +9,8 @@ from exact.stages.newton_system import NewtonSystem
 from exact.stages.program import Floats
 
 MOST_STEPS = 50
+# How far inside the boundary the first point lies.
+START = 0.02
 CLOSE_ENOUGH = 1e-14
 
 
@@ -18,9 +20,9 @@ def interior_point(system: NewtonSystem) -> Floats:
     layout, stakes = sketch.layout, sketch.stakes
     shares = 1 / layout.total(np.ones(len(stakes)))[layout.arrival]
     free = 1 - sketch.held - sketch.added(shares)
-    room, overflow = np.maximum(free, 0) + 0.1, np.maximum(-free, 0) + 0.1
+    room, overflow = np.maximum(free, 0) + START, np.maximum(-free, 0) + START
     gains = sketch.priced(sketch.hedge(room)[0])
-    alpha = layout.best(gains + 0.1 * stakes)
+    alpha = layout.best(gains + START * stakes)
     # Losses are in units of each arrival's stakes, so that small arrivals are solved as well as large ones.
     primal = np.concatenate((shares, overflow))
     dual = np.concatenate(((alpha[layout.arrival] - gains) / stakes, room))
@@ -68,6 +70,6 @@ def _step(system: NewtonSystem, primal: Floats, dual: Floats, alpha: Floats) -> 
     d_primal, d_dual, _, reach = direction(-products)
     length = min(reach, 1)
     centring = (((primal + length * d_primal) * (dual + length * d_dual)).mean() / mean) ** 3
-    d_primal, d_dual, d_alpha, reach = direction(centring * mean - products - length * d_primal * d_dual)
+    d_primal, d_dual, d_alpha, reach = direction(centring * mean - products - d_primal * d_dual)
     length = min((1 - min(0.01, max(mean**0.5, 1e-4))) * reach, 1)
     return length * d_primal, length * d_dual, length * d_alpha

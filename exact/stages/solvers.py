@@ -18,7 +18,7 @@ def solve_program(program: Program, *, general: bool, combinatorial: bool) -> tu
         sketch, gain_unit = sketch_program(program)
         with np.errstate(all="ignore"):
             rough, system = guess_shares(sketch)
-            if gain_unit is None:
+            if gain_unit is None or not np.isfinite(rough).all():
                 shares = grid_shares(program, rough)
             else:
                 shares, gap = refine(program, sketch, gain_unit, rough, system)
