@@ -19,14 +19,16 @@ from exact.stages.precision import many_digits
 from exact.stages.program import Indices, Integers, Program
 
 ZERO, ONE = Decimal(0), Decimal(1)
-# Rounds that add no choice and still miss the gap; one is already unexpected.
+# Rounds that find no new choice to try and still miss the gap. Each doubles the precision.
 MOST_RETRIES = 3
+# Newton's equations lose about as many bits as the grid has. A step can gain these.
+SPARE_BITS = 256
 
 
 def active_set(program: Program, shares: Integers) -> tuple[Integers, int]:
     """Shares whose gap is within the program's aim, or else the last that were reached, and their gap."""
     layout = program.layout
-    working, retries = shares.astype(bool), 0
+    working, tried, retries = shares.astype(bool), np.zeros(len(shares), dtype=bool), 0
     allowed = program.aim // (2 * len(layout.starts))
     while True:
         gains = program.gains(shares)
@@ -35,10 +37,10 @@ def active_set(program: Program, shares: Integers) -> tuple[Integers, int]:
             return shares, int(regrets.sum())
         unhappy = regrets > allowed
         better = layout.leader(gains)[unhappy]
-        retries += bool(working[better].all())
-        working[better] = True
+        retries += bool(tried[better].all())
+        working[better] = tried[better] = True
         loads, shares = program.loads(shares), shares.copy()
-        with decimal.localcontext(many_digits(2 * program.bits)):
+        with decimal.localcontext(many_digits((program.bits + SPARE_BITS) << retries)):
             for choices in _components(program, layout.undecided(working), unhappy):
                 component = _Component(program, choices, shares, loads, Decimal(allowed) / 4 / program.one**2)
                 component.solve()
@@ -129,7 +131,7 @@ class _Component:
         return [sum((slope * paid[level] for level, slope in offers), ZERO) for offers in self.offers]
 
     def _newton(self, gains: list[Decimal], free: list[list[int]]) -> dict[int, Decimal]:
-        """Newton's step in the free choices, by the same equations as `newton_system`, times the damping."""
+        """Newton's step in the free choices, by the same equations as `newton_system`."""
         free = [choices for choices in free if len(choices) > 1]
         offered = {level for choices in free for c in choices for level, _ in self.offers[c]}
         node: dict[int, int] = {}
@@ -168,10 +170,14 @@ class _Component:
                 for p, value in columns[c]:
                     right[p] += value * residuals[c]
         duals = solve_symmetric(rows, right)
-        return {
+        step = {
             c: (residuals[c] - sum(value * duals[p] for p, value in column)) / self.damping
             for c, column in columns.items()
         }
+        # An arrival's total must not move at all: near the optimum, its error would outweigh the step's whole gain.
+        for choices in free:
+            step[max(choices, key=self.shares.__getitem__)] -= sum(step[c] for c in choices)
+        return step
 
     def _move(self, step: dict[int, Decimal]) -> bool:
         """Go as far along `step` as raises the objective, and say whether a share reaching 0 cut that short."""
