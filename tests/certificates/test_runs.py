@@ -33,6 +33,12 @@ def honest(name):
         document["offline"].append({"id": "easy"})
         document["stages"][2].append({"id": "extra", "neighbors": ["easy"]})
         return exact.solve(exact.Instance.from_dict(document)).to_dict()
+    if name == "irrational":
+        # The first stage sends v1 the share 5 − √22 of u1, so no rational allocation has a gap of 0.
+        document = exact.example("weighted").to_dict()
+        document["offline"] = [{"id": "v1", "weight": "1"}, {"id": "v2", "weight": "2"}]
+        document["stages"] = [[{"id": "u1", "neighbors": ["v1", "v2"]}], [], []]
+        return exact.solve(exact.Instance.from_dict(document)).to_dict()
     return exact.solve(exact.example(name, size=30)).to_dict()
 
 
@@ -71,9 +77,9 @@ FORGERIES = {
     "guarantee too low": ("auction", [("guarantee", plus(-TINY))], "^guarantee: claimed"),
     "guarantee above the run": ("hard", [("guarantee", plus(TINY))], r"exceeds value \+ gaps"),
     "guarantee above the dual": ("tight", [("guarantee", plus(TINY))], "dual assignment at vertex 'v1'.* short"),
-    "gap too low": ("auction", [("gaps", 0, "0")], "^stage 1: claimed a gap of at most 0, derived"),
+    "gap too low": ("irrational", [("gaps", 0, "0")], "^stage 1: claimed a gap of at most 0, derived"),
     "gap too wide": ("auction", [("gaps", 1, "1e-40")], "^stage 2: claimed 50 digits"),
-    "digits": ("auction", [("digits", 400)], "^stage 1: claimed 400 digits"),
+    "digits": ("irrational", [("digits", 400)], "^stage 1: claimed 400 digits"),
     "no digits": ("auction", [("digits", 0)], "^digits: 0 is not a whole number"),
     "last gap": ("auction", [("gaps", 4, str(TINY))], "last stage's gap must be 0"),
     "negative gap": ("auction", [("gaps", 0, "-1")], "^gaps: -1 is negative"),
@@ -128,7 +134,7 @@ FORGERIES = {
 }
 
 
-@pytest.mark.parametrize("name", ["auction", "hard", "tight", "unweighted"])
+@pytest.mark.parametrize("name", ["auction", "hard", "irrational", "tight", "unweighted"])
 def test_honest_runs_are_accepted(name):
     assert "-feasible" in check(json.loads(json.dumps(honest(name))))[-1]
 
@@ -166,7 +172,7 @@ for document in json.load(sys.stdin):
 
 
 def test_a_gap_is_decided_exactly_at_its_true_value():
-    document = copy.deepcopy(honest("auction"))
+    document = copy.deepcopy(honest("irrational"))
     _, gaps = exact_gaps(document["instance"], document["allocation"], document["thresholds"])
     document["gaps"] = list(map(str, gaps))
     assert check(document)
