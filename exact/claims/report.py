@@ -176,13 +176,16 @@ def _chosen(id: object, among: list[Claim]) -> Claim:
     raise InputError(f"claim: {describe(id)} is unknown; the claims are {', '.join(claim.id for claim in among)}")
 
 
+def _named_gamma(K: int) -> str:
+    value = show(gamma(K))
+    return f"Γ({K}) = 1 − ({K - 1}/{K})^{K} {value.replace('≈', '≈ ')}" if "≈" in value else f"Γ({K}) = {value}"
+
+
 def _summary(claims: list[Finding], K: int | None, verified: bool) -> str:
-    if verified and K is not None:
-        value = show(gamma(K))
-        named = f"Γ({K}) = 1 − ({K - 1}/{K})^{K} {value.replace('≈', '≈ ')}" if "≈" in value else f"Γ({K}) = {value}"
-        return f"{named} is verified: the algorithms reach it, and none does better."
     if verified:
-        return "Γ(K) = 1 − (1 − 1/K)^K is verified for every K: the algorithms reach it, and none does better."
+        named = "Γ(K) = 1 − (1 − 1/K)^K is verified for every K" if K is None else f"{_named_gamma(K)} is verified"
+        failures = [f"The claim {found.id!r} is {found.status}." for found in claims if found.status not in HOLDS]
+        return " ".join([f"{named}: the algorithms reach it, and none does better.", *failures])
     statuses = [found.status for found in claims]
     counts = (f"{statuses.count(status)} {status}" for status in (*HOLDS, "refuted", "undecided") if status in statuses)
     return f"Claims: {', '.join(counts)}."

@@ -57,6 +57,7 @@ def test_a_ratio_is_decided_both_ways(kstage, ratio, code, status):
 def test_a_refuted_ratio_shows_its_witness(kstage):
     done = kstage("verify", 3, "--ratio", "19/27+1e-40")
     assert done.code == 1
+    assert done.out.splitlines()[0].endswith("The claim 'ratio' is refuted.")
     assert "A ratio of 19/27+1e-40 can be" in done.out
     assert "the LP's dual solution holds every algorithm" in done.out
 
