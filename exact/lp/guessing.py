@@ -130,7 +130,7 @@ class Guesser:
         sizes -= np.tile(self.units, 2)
         faults = sizes[np.concatenate([mantissas[:count] > 0, mantissas[count:] < 0])]
         # A wrong reduced cost is mended by a step of ordinary length, which magnified bounds would hide.
-        scales = [faults.max() - FAULT_BITS] if len(faults) else []
+        scales = [int(faults.max()) - FAULT_BITS] if len(faults) else []
         if wrong or not scales:
             scales.append(_typical(mantissas, sizes))
         distances = _floats(mantissas, sizes - max(scales))
