@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 import exact
@@ -35,7 +35,7 @@ def test_a_wrong_degree_is_found(strategy):
         def gain(self, offers, degree):
             return super().gain(offers, 1)
 
-    @settings(phases=["generate"])
+    @settings(phases=[Phase.generate])
     @given(strategy())
     def their_test(instance):
         allocator = Quadratic(instance["model"], len(instance["stages"]), instance["offline"])
@@ -49,7 +49,7 @@ def test_a_wrong_degree_is_found(strategy):
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_zeros_and_empty_batches_are_drawn(strategy):
     for wanted in (lambda d: [] in d["stages"], lambda d: any(v["capacity"] == 0 for v in d["offline"])):
-        assert wanted(find(strategy(), wanted, settings=settings(phases=["generate"])))
+        assert wanted(find(strategy(), wanted, settings=settings(phases=[Phase.generate])))
 
 
 def test_undecided_is_not_a_pass():
