@@ -19,7 +19,7 @@ from proofs_check.certificates.market import read_market
 from proofs_check.certificates.reading import Unreadable
 from proofs_check.certificates.replay import Replay
 from proofs_check.certificates.runs import exact_gaps
-from tests.stages.families import small_instance
+from tests.stages.families import IRRATIONAL, small_instance
 
 TINY = F(1, 10**70)
 GONE = object()
@@ -34,11 +34,7 @@ def honest(name):
         document["stages"][2].append({"id": "extra", "neighbors": ["easy"]})
         return exact.solve(exact.Instance.from_dict(document)).to_dict()
     if name == "irrational":
-        # The first stage sends v1 the share 5 − √22 of u1, so no rational allocation has a gap of 0.
-        document = exact.example("weighted").to_dict()
-        document["offline"] = [{"id": "v1", "weight": "1"}, {"id": "v2", "weight": "2"}]
-        document["stages"] = [[{"id": "u1", "neighbors": ["v1", "v2"]}], [], []]
-        return exact.solve(exact.Instance.from_dict(document)).to_dict()
+        return exact.solve(IRRATIONAL).to_dict()
     return exact.solve(exact.example(name, size=30)).to_dict()
 
 

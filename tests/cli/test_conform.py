@@ -14,6 +14,7 @@ import pytest
 import exact
 from exact.oracle import process
 from tests.formats.test_schemas import validate
+from tests.stages.families import IRRATIONAL
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="conform needs process groups")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="only on Linux are children outside the group found")
@@ -78,10 +79,8 @@ def test_the_document(kstage):
 
 
 def test_undecided_at_tolerance_0(kstage):
-    instance = ONE_EDGE | {"offline": [{"id": "a", "weight": 2}, {"id": "b"}]}
-    instance["stages"] = [[{"id": "u1", "neighbors": ["a", "b"]}], [], []]
-    Path("irrational.json").write_text(json.dumps(instance))
-    answer = json.dumps(exact.solve(exact.Instance.from_dict(instance)).to_dict()["allocation"])
+    Path("irrational.json").write_text(json.dumps(IRRATIONAL.to_dict()))
+    answer = json.dumps(exact.solve(IRRATIONAL).to_dict()["allocation"])
     source = f"input()\nfor answer in [{answer!r}, {{}}, {{}}]: input(); print(answer, flush=True)"
     outcome = kstage("conform", "--tolerance", 0, "--instance", "irrational.json", *program(source))
     assert outcome.code == 3 and "No case fails, but 1 cannot be decided" in outcome.out

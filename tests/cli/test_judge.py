@@ -3,8 +3,8 @@ import json
 import pytest
 
 import exact
-from exact.oracle.corners import matching
 from tests.formats.test_schemas import validate
+from tests.stages.families import IRRATIONAL
 
 GREEDY = '{"u1": {"v2": 4}}'
 
@@ -54,7 +54,7 @@ def test_noise_in_a_table_passes_unless_the_tolerance_is_0(kstage, instance):
 
 def test_our_own_run_with_an_irrational_optimum(kstage, tmp_path):
     run = tmp_path / "run.json"
-    run.write_text(json.dumps(exact.solve(matching({"a": (2, 1), "b": (1, 1)}, [(1, "ab")], [], [])).to_dict()))
+    run.write_text(json.dumps(exact.solve(IRRATIONAL).to_dict()))
     assert [kstage("judge", run, run, "--tolerance", tolerance).code for tolerance in ("1e-50", 0)] == [0, 3]
 
 

@@ -10,12 +10,11 @@ import exact
 from exact.oracle import judging, verdicts
 from exact.oracle.corners import auction, matching
 from exact.oracle.wording import brief, explain
-from tests.stages.families import small_instance
+from tests.stages.families import IRRATIONAL, small_instance
 
 UNIT = (1, 1)
 PAIR = matching({"a": UNIT, "b": UNIT}, [(1, "ab")], [(1, "a")])
 BEST = {"u1": {"a": "1/2", "b": "1/2"}, "u2": {"a": "1/2"}}
-IRRATIONAL = matching({"a": (2, 1), "b": UNIT}, [(1, "ab")], [], [])
 MODELS = ["matching", "configuration"]
 
 

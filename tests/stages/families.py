@@ -1,9 +1,13 @@
-"""Seeded small instances whose numbers come from the pools on which float solvers fail."""
+"""Seeded small instances whose numbers come from the pools on which float solvers fail, and one fixed instance."""
 
 import random
 from fractions import Fraction as F
 
 from exact import Instance
+from exact.oracle.corners import matching
+
+# The first stage sends b the share 5 − √22 of u1, so no rational allocation has a gap of 0.
+IRRATIONAL = matching({"a": (2, 1), "b": (1, 1)}, [(1, "ab")], [], [])
 
 POOLS = {
     "ties": [0, 1, 1, 1, 2],

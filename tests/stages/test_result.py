@@ -8,23 +8,18 @@ import pytest
 
 import exact
 from proofs_check.certificates.runs import exact_gaps
-from tests.stages.families import small_instance
+from tests.stages.families import IRRATIONAL, small_instance
 
 
 def test_enclosures_contain_an_irrational_optimum():
     """With degree 2, weights 2 and 1 and loads y and 1 − y: 2·(1 − ((1 + y)/2)²) = 1 − (1 − y/2)²."""
-    document = {
-        "model": "matching",
-        "offline": [{"id": "a", "weight": 2}, {"id": "b"}],
-        "stages": [[{"id": "u", "neighbors": ["a", "b"]}], [], []],
-    }
-    stage = exact.solve(exact.Instance.from_dict(document)).stages[0]
+    stage = exact.solve(IRRATIONAL).stages[0]
     load = stage.loads["a"]
     with mpmath.workdps(120):
         root = F(str(mpmath.sqrt(22) - 4))
     assert load.lower < root < load.upper < load.lower + F(1, 10**24)
     empty, part = stage.decomposition
-    assert (empty.vertices, part.arrivals, part.vertices) == ((), ("u",), ("a", "b"))
+    assert (empty.vertices, part.arrivals, part.vertices) == ((), ("u1",), ("a", "b"))
     assert part.level.lower < 2 * (1 - ((1 + root) / 2) ** 2) < part.level.upper
 
 
