@@ -10,7 +10,8 @@ from contextlib import suppress
 from typing import TextIO
 
 from proofs_check import Rejected, check
-from proofs_check.certificates.reading import MAX_FILE_BYTES, Unreadable, parse_json
+from proofs_check.shared.json_text import MAX_FILE_BYTES, parse_json
+from proofs_check.shared.refusals import Unreadable
 
 
 def _read(path: str) -> str:

@@ -11,11 +11,11 @@ Like the certificate checker, this uses the standard library only, and no float.
 from collections import defaultdict
 from fractions import Fraction
 
-from proofs_check.certificates.curves import Curve, Polynomial
 from proofs_check.certificates.gaps import Greedy, Regularized
-from proofs_check.certificates.reading import Rejected
 from proofs_check.certificates.replay import Replay
 from proofs_check.certificates.runs import check_stage
+from proofs_check.shared.curves import Curve, Polynomial
+from proofs_check.shared.refusals import Rejected
 
 # Values of F are summed in fractions while their denominators have about this many bits in all.
 EXACT_BITS = 20_000

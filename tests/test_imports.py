@@ -24,7 +24,10 @@ LAYERS = [
     {"cli"},
     {"__init__", "__main__"},
 ]
-CHECKER = [*ROOT.glob("proofs_check/*.py"), *ROOT.glob("proofs_check/certificates/*.py")]
+CHECKER = [
+    *ROOT.glob("proofs_check/*.py"),
+    *(path for folder in ("certificates", "shared", "support") for path in ROOT.glob(f"proofs_check/{folder}/*.py")),
+]
 SOLVERS = {"numpy", "scipy", "flint", "sympy", "mpmath", "highspy", "pulp", "matplotlib", "hypothesis"}
 
 
@@ -93,7 +96,7 @@ def test_proofs_check_never_imports_exact():
 @pytest.mark.parametrize("path", CHECKER, ids=lambda path: path.name)
 def test_the_checker_uses_the_standard_library_and_no_float_or_assert(path):
     for name in imports(path):
-        ours = name[0] == "proofs_check" and name[1] in ("certificates", "formulas", "check", "Rejected")
+        ours = name[0] == "proofs_check" and name[1] in ("certificates", "shared", "support", "check", "Rejected")
         assert ours or name[0] in sys.stdlib_module_names
     for node in nodes(path):
         assert not isinstance(node, ast.Assert)

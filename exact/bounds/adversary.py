@@ -27,7 +27,7 @@ from exact.regularizers.recursion import gamma
 from exact.regularizers.schedules import read_schedule
 from exact.stages.stage import Stage
 from proofs_check import Rejected
-from proofs_check.certificates.collector import collector_paused
+from proofs_check.support.collector import collector_paused
 
 MOST_STAGES, DIGITS = 100, 50
 USUAL_SIZE, MOST_SIZE = 100_000, 2_000_000
@@ -174,7 +174,7 @@ def _play(instance: Instance, policy: str, player: Player, progress: Progress) -
             loads = {vertex.id: held[0][1] for vertex, held in zip(state.offline, state.held, strict=True) if held}
             instance = retarget(instance, k, loads)
     run = certified_run(instance, policy, DIGITS, stages, progress=progress)
-    game = Game(run.instance, run.policy, run.digits, run.stages, run.offline, padding=run.padding)
+    game = Game(run.instance, run.policy, run.digits, run.stages, run.offline)
     if game.optimum != len(instance.offline) or game.ratio > game.bound:
         raise Rejected(f"the adversary promised a perfect matching and {show(game.bound)}, but got {show(game.ratio)}")
     return game

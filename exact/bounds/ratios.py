@@ -19,10 +19,10 @@ from exact.regularizers.schedules import parse_regularizer
 from exact.writers.plots import Figure, plot_ratios
 from exact.writers.ratio_tables import PLACES_SHOWN, Layout, optimal_layout, outwards, schedule_layout
 from proofs_check import check
-from proofs_check.certificates.reading import Unreadable
 from proofs_check.certificates.schedule_tables import MAX_K
 from proofs_check.certificates.tables import MAX_SQUARES
 from proofs_check.claims.intervals import inverse_e
+from proofs_check.shared.refusals import Unreadable
 
 MAX_STAGES_IN_ALL = 6_000
 

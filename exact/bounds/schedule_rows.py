@@ -17,9 +17,9 @@ from exact.policies.runs import Run, solve
 from exact.regularizers.recursion import gamma
 from exact.regularizers.schedules import read_schedule
 from exact.writers.ratio_tables import PLACES_SHOWN, outwards
-from proofs_check.certificates.curves import Curve
 from proofs_check.certificates.schedule_tables import WITNESS_DIGITS, entries
 from proofs_check.certificates.trajectories import ONE, Hedge, guaranteed, hedge_on_grid
+from proofs_check.shared.curves import Curve
 
 PLACES = 12
 WIDTH = Fraction(8, 10**6)

@@ -23,7 +23,7 @@ from exact.bounds.multipliers import Floats, Pass
 from exact.model.instance import Instance
 from exact.model.numbers import ZERO
 from exact.model.progress import pulse
-from proofs_check.certificates.curves import Curve
+from proofs_check.shared.curves import Curve
 
 MARGIN = Fraction(1, 10**6)
 """How far a decoy's level is below the others, relative to them."""

@@ -12,10 +12,11 @@ from exact.errors import InputError, Undecided
 from exact.model.instance import Instance, require_instance
 from exact.model.numbers import describe, glance, read_number, read_stages, show
 from exact.model.progress import Progress, silent
-from proofs_check import Rejected, formulas
+from proofs_check import Rejected
 from proofs_check.claims.argument import Argument, Refuted
 from proofs_check.claims.upper_bound import achievable
 from proofs_check.coq.kernel import THEOREMS, compile_proofs
+from proofs_check.shared import formulas
 
 SECTIONS = [import_module(f"exact.claims.{name}").__name__ for name in ("theorems", "runs", "errata")]
 """Importing a section registers its claims. Reports keep this order."""

@@ -9,7 +9,7 @@ import typer
 from exact.cli.streams import prepare_streams, settle_streams
 from exact.cli.terminal import BAD_INPUT, FAILS, UNDECIDED, note, say
 from exact.errors import InputError, Undecided
-from proofs_check.certificates.reading import Rejected, Unreadable
+from proofs_check.shared.refusals import Rejected, Unreadable
 
 # Each is a module here with a function `command`, which imports its solvers only when it runs.
 COMMANDS = {

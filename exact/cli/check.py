@@ -8,8 +8,8 @@ import typer
 from exact.cli.terminal import FAILS, JsonFlag, progress, say, say_json
 from exact.errors import InputError, Undecided
 from proofs_check import Rejected, check
-from proofs_check.certificates.collector import collector_paused
-from proofs_check.certificates.reading import Unreadable
+from proofs_check.shared.refusals import Unreadable
+from proofs_check.support.collector import collector_paused
 
 
 def command(

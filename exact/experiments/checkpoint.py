@@ -11,7 +11,8 @@ from typing import Any
 from exact.errors import InputError
 from exact.experiments.trials import Design, Evidence, Trial
 from exact.model.numbers import describe
-from proofs_check.certificates.reading import Unreadable, parse_json
+from proofs_check.shared.json_text import parse_json
+from proofs_check.shared.refusals import Unreadable
 
 FORMAT = "kstage.checkpoint/1"
 _FIELDS = {"scenario": str, "K": int, "run": int, "certificates": dict}

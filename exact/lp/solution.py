@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -16,8 +16,8 @@ from exact.lp.parts import Terms
 from exact.lp.standard_form import NOUGHT, StandardForm, Status, Vector, to_flint, to_fraction
 from exact.model.display import MAX_ROWS, Entries, Result, Rows
 from exact.model.numbers import ZERO, glance, write
-from proofs_check.certificates.collector import collector_paused
-from proofs_check.certificates.documents import check_own, padded
+from proofs_check import check
+from proofs_check.support.collector import collector_paused
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,7 +36,6 @@ class Solution(Result):
     duals: Terms | None = None
     witness: Terms | None = None
     ray: Terms | None = None
-    padding: int = 0
 
     def __eq__(self, other: object) -> bool:
         """A program can still change, so it is equal only to itself. Solutions compare theirs by content."""
@@ -49,7 +48,7 @@ class Solution(Result):
             document["value"] = write(self.value)
         vectors = {"values": self.values, "duals": self.duals, "witness": self.witness, "ray": self.ray}
         written = {field: write_terms(vector) for field, vector in vectors.items() if vector is not None}
-        return padded(document | written, self.padding)
+        return document | written
 
     def _headline(self) -> str:
         return self.status + ("" if self.value is None else f", value {glance(self.value)}")
@@ -80,7 +79,8 @@ def solve_lp(problem: object) -> Solution:
     {'most': Fraction(1, 1), 'least': Fraction(-1, 1)}
     """
     solution = unchecked_solution(as_program(problem))
-    return replace(solution, padding=check_own(solution.to_dict()))
+    check(solution.to_dict(), unlimited=True)
+    return solution
 
 
 def as_program(problem: object) -> LinearProgram:

@@ -9,7 +9,7 @@ from typing import Any
 from exact.errors import InputError
 from exact.model.numbers import ONE, describe, read_number, read_stages, write
 from exact.model.parts import Arrival, Batch, Choice, Model, Offer, Vertex, edge_choices
-from proofs_check.certificates.reading import Literal
+from proofs_check.shared.json_text import Literal
 
 FORMAT = "kstage.instance/1"
 

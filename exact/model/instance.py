@@ -11,7 +11,7 @@ from exact.model.display import Result, Rows, counted
 from exact.model.documents import read_instance, write_instance
 from exact.model.numbers import ONE, describe, read_stages
 from exact.model.parts import Arrival, Batch, Model, Vertex
-from proofs_check.certificates.collector import collector_paused
+from proofs_check.support.collector import collector_paused
 
 
 @dataclass(frozen=True, repr=False)

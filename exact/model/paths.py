@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from exact.errors import InputError
-from proofs_check.certificates.reading import Unreadable
+from proofs_check.shared.refusals import Unreadable
 
 FilePath = str | os.PathLike[str]
 

@@ -12,7 +12,7 @@ from itertools import pairwise
 from exact.model.instance import Instance
 from exact.model.numbers import ZERO
 from exact.model.parts import Arrival, Vertex, edge_choices
-from proofs_check import formulas
+from proofs_check.shared import formulas
 
 
 def nested(K: int, size: int) -> Instance:

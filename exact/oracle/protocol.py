@@ -11,7 +11,8 @@ from exact.model.instance import Instance
 from exact.model.numbers import show, write
 from exact.model.parts import Arrival
 from exact.stages.stage import Stage
-from proofs_check.certificates.reading import Unreadable, parse_json
+from proofs_check.shared.json_text import parse_json
+from proofs_check.shared.refusals import Unreadable
 
 
 class Misbehaved(Exception):

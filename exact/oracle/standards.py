@@ -17,7 +17,7 @@ from exact.policies.one_by_one import one_by_one
 from exact.policies.registry import POLICIES, find_policy
 from exact.regularizers.schedules import parse_regularizer, read_schedule
 from exact.stages.stage import Stage
-from proofs_check.certificates.schedules import PAPER, Schedule, parse_schedule
+from proofs_check.shared.schedules import PAPER, Schedule, parse_schedule
 
 
 class Step(NamedTuple):

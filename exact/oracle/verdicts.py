@@ -19,8 +19,8 @@ from exact.oracle.standards import Standard, Step
 from exact.policies.regularized import regularized
 from exact.solvers.certify import replay_stage
 from exact.stages.stage import Stage
-from proofs_check.certificates.refusals import Rejected, Unreadable
 from proofs_check.certificates.runs import check_stage
+from proofs_check.shared.refusals import Rejected, Unreadable
 from proofs_check.shortfall import own_gap, shortfall_bounds
 
 Verdict = Literal["pass", "fail", "undecided"]

@@ -14,7 +14,7 @@ from exact.policies.rounding import Rounding, read_seed
 from exact.regularizers.schedules import read_schedule
 from exact.solvers.certify import certify_stage, replay_stage
 from exact.stages.stage import Stage, stage_rows
-from proofs_check.certificates.schedules import PAPER
+from proofs_check.shared.schedules import PAPER
 
 
 class Allocator(Result):

@@ -13,7 +13,7 @@ from exact.policies.one_by_one import one_by_one
 from exact.solvers.convex import solve_regularized
 from exact.solvers.flows import level_loads
 from exact.stages.stage import Stage
-from proofs_check.certificates.curves import Exponential
+from proofs_check.shared.curves import Exponential
 
 GUARD_BITS = 32
 MSVV = Exponential(ONE)

@@ -12,7 +12,7 @@ from exact.model.progress import Progress, silent
 from exact.policies.registry import POLICIES
 from exact.policies.runs import Run, solve_each
 from exact.regularizers.schedules import read_schedule
-from proofs_check.certificates.schedules import PAPER
+from proofs_check.shared.schedules import PAPER
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,9 +10,9 @@ from exact.model.instance import Instance, require_instance
 from exact.model.numbers import glance, write
 from exact.model.state import State
 from exact.solvers.linear import solve_linear
-from proofs_check.certificates.collector import collector_paused
 from proofs_check.certificates.market import read_market
 from proofs_check.certificates.runs import check_offline
+from proofs_check.support.collector import collector_paused
 
 
 @dataclass(frozen=True, repr=False)

@@ -22,10 +22,10 @@ from exact.regularizers.recursion import gamma
 from exact.regularizers.schedules import read_schedule
 from exact.stages.loads import offered_prices
 from exact.stages.stage import Stage, stage_rows
-from proofs_check.certificates.collector import collector_paused
-from proofs_check.certificates.documents import check_own, padded
+from proofs_check import check
 from proofs_check.certificates.runs import less_the_gaps
-from proofs_check.certificates.schedules import PAPER, Schedule
+from proofs_check.shared.schedules import PAPER, Schedule
+from proofs_check.support.collector import collector_paused
 
 if TYPE_CHECKING:
     from exact.writers.plots import Figure
@@ -45,7 +45,6 @@ class Run(Result):
     offline: Offline
     seed: int | None = None
     plan: "Run | None" = None
-    padding: int = 0
 
     @property
     def regularizer(self) -> str | None:
@@ -94,9 +93,6 @@ class Run(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The `kstage.run/1` certificate."""
-        return padded(self._claims(), self.padding)
-
-    def _claims(self) -> dict[str, Any]:
         document: dict[str, Any] = {
             "format": "kstage.run/1",
             "policy": self.policy,
@@ -223,4 +219,5 @@ def certified_run(
     progress("offline optimum")
     run = Run(instance, policy, digits, Series(stages), best or unchecked_offline(instance), seed)
     progress("checking the certificate")
-    return replace(run, padding=check_own(run.to_dict()))
+    check(run.to_dict(), unlimited=True)
+    return run

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from exact.errors import InputError
-from proofs_check.certificates.reading import MAX_FILE_BYTES
+from proofs_check.shared.json_text import MAX_FILE_BYTES
 
 _CHUNK = 2**16
 _LAYERS = 3

@@ -10,7 +10,8 @@ from typing import Any
 from exact.errors import InputError
 from exact.model.paths import FilePath, input_name, naming, text_path
 from exact.readers.archives import require_within_limit, unpack
-from proofs_check.certificates.reading import MAX_FILE_BYTES, Unreadable, parse_json
+from proofs_check.shared.json_text import MAX_FILE_BYTES, parse_json
+from proofs_check.shared.refusals import Unreadable
 
 GUESSED = "the file is not Unicode, so it is read as cp1252 (Western Windows); --encoding names another code page"
 

@@ -14,7 +14,7 @@ from exact.readers.options import ColumnChoice, Options, Values, python_caller
 from exact.readers.roles import assign_roles
 from exact.readers.tables import Row, Table, cut_rows, some
 from exact.readers.vocabulary import OF_ARRIVAL, OF_OFFER, OF_VERTEX, attributes
-from proofs_check.certificates.collector import collector_paused
+from proofs_check.support.collector import collector_paused
 
 
 def _arrivals(graph: Any, online: Iterable[Any] | None) -> list[Any]:

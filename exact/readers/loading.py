@@ -27,7 +27,7 @@ from exact.readers.stray_rows import inspect_ids
 from exact.readers.tables import Table, is_nan, role_columns
 from exact.readers.vertices import fill_vertices, join_vertices, read_vertices
 from exact.readers.vocabulary import EDGES, OF_ARRIVAL, Layout
-from proofs_check.certificates.collector import collector_paused
+from proofs_check.support.collector import collector_paused
 
 
 def read_options(

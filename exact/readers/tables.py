@@ -14,7 +14,7 @@ from exact.model.progress import pulse
 from exact.model.spreadsheet_ids import cell_text, tidy
 from exact.readers.numerals import plain_numbers
 from exact.readers.vocabulary import NUMBERS
-from proofs_check.certificates.reading import Literal
+from proofs_check.shared.json_text import Literal
 
 PULSE_ROWS = 2**14
 ERROR_VALUE = re.compile(r"#(?:N/A|DIV/0!|NAME\?|(?:VALUE|REF|NUM|NULL)!)")

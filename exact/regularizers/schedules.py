@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from exact.errors import InputError
 from exact.model.numbers import ONE, describe
-from proofs_check.certificates.curves import Curve
-from proofs_check.certificates.schedules import PAPER, Schedule, parse_schedule
+from proofs_check.shared.curves import Curve
+from proofs_check.shared.schedules import PAPER, Schedule, parse_schedule
 
 
 def read_schedule(value: object, K: int | None) -> Schedule:

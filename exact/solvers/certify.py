@@ -7,10 +7,10 @@ from exact.model.instance import Instance
 from exact.model.numbers import write
 from exact.model.parts import Arrival, Batch, Choice, Model, Offer
 from exact.model.state import State
-from proofs_check.certificates.curves import Curve
 from proofs_check.certificates.market import read_market
 from proofs_check.certificates.replay import Replay
 from proofs_check.certificates.runs import check_stage
+from proofs_check.shared.curves import Curve
 
 
 def replay_stage(model: Model, state: State, batch: Batch, allocation: Allocation) -> Replay:

@@ -13,7 +13,7 @@ from typing import Any
 
 from exact.model.decimals import to_decimal
 from exact.solvers.crossing import crossing
-from proofs_check.certificates.curves import Curve, PaperPower, Polynomial
+from proofs_check.shared.curves import Curve, PaperPower, Polynomial
 
 
 class Hedge(ABC):

@@ -8,7 +8,7 @@ from exact.model.numbers import ZERO
 from exact.model.parts import Batch, Vertex
 from exact.regularizers.schedules import value_at
 from exact.stages.loads import Enclosure
-from proofs_check.certificates.curves import Curve
+from proofs_check.shared.curves import Curve
 
 
 @dataclass(frozen=True, repr=False)

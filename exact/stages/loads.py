@@ -15,7 +15,7 @@ from exact.model.numbers import ONE, ZERO, glance, power_above
 from exact.model.parts import Batch
 from exact.model.state import State
 from exact.regularizers.schedules import enclose
-from proofs_check.certificates.curves import Curve
+from proofs_check.shared.curves import Curve
 
 
 @dataclass(frozen=True, repr=False)

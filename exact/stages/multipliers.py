@@ -9,7 +9,7 @@ from exact.model.parts import Batch
 from exact.model.state import State
 from exact.regularizers.schedules import value_at
 from exact.stages.loads import loads_at, offered_prices
-from proofs_check.certificates.curves import Curve
+from proofs_check.shared.curves import Curve
 
 
 @dataclass(frozen=True, repr=False)

@@ -16,8 +16,8 @@ from exact.model.state import State
 from exact.stages.decomposition import Part, decompose
 from exact.stages.loads import Enclosure, enclose_levels, total_loads
 from exact.stages.multipliers import Multipliers, multipliers
-from proofs_check.certificates.curves import Curve
-from proofs_check.certificates.schedules import PAPER, Schedule
+from proofs_check.shared.curves import Curve
+from proofs_check.shared.schedules import PAPER, Schedule
 
 ByPrice = dict[tuple[str, Fraction], Fraction]
 """Amounts by offline id and price. Zeros are left out."""

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 from exact.model.display import SIGNS
 from exact.model.numbers import rounded, write
 from exact.model.spreadsheet_ids import text_cell
-from proofs_check import formulas
+from proofs_check.shared import formulas
 
 LONGEST = 10**20
 PLACES_SHOWN = 6

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Self
 
-from proofs_check.certificates.refusals import Unreadable
+from proofs_check.shared.refusals import Unreadable
 
 BASE_UNITS = 3 * 10**9
 UNITS_PER_CHARACTER = 1000

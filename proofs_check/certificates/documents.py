@@ -3,12 +3,13 @@
 from typing import Any
 
 from proofs_check.certificates.budget import budget
-from proofs_check.certificates.collector import collector_paused
 from proofs_check.certificates.linear import check_lp
-from proofs_check.certificates.reading import Rejected, Unreadable, string, with_format
+from proofs_check.certificates.reading import string, with_format
 from proofs_check.certificates.runs import check_run
 from proofs_check.certificates.schedule_tables import check_schedule_table
 from proofs_check.certificates.tables import check_table
+from proofs_check.shared.refusals import Rejected, Unreadable
+from proofs_check.support.collector import collector_paused
 
 CHECKERS = {
     "kstage.run/1": check_run,

@@ -4,10 +4,10 @@ from collections import defaultdict
 from fractions import Fraction
 
 from proofs_check.certificates.budget import Metered, spend
-from proofs_check.certificates.curves import Scaled
 from proofs_check.certificates.gaps import Greedy, Regularized
-from proofs_check.certificates.numbers import show
-from proofs_check.certificates.reading import Rejected
+from proofs_check.shared.curves import Scaled
+from proofs_check.shared.refusals import Rejected
+from proofs_check.support.display import show
 
 
 def require_feasible(stages: list[Regularized], last: Greedy, guarantee: Fraction, bits: int) -> None:

@@ -17,10 +17,12 @@ from collections.abc import Collection, Mapping
 from fractions import Fraction
 
 from proofs_check.certificates.budget import Metered, spend
-from proofs_check.certificates.curves import Curve, Scaled
-from proofs_check.certificates.numbers import longest, show
-from proofs_check.certificates.reading import Rejected, Unreadable, column, known, mapping
+from proofs_check.certificates.reading import column, known, mapping
 from proofs_check.certificates.replay import Demand, Replay
+from proofs_check.shared.curves import Curve, Scaled
+from proofs_check.shared.numbers import longest
+from proofs_check.shared.refusals import Rejected, Unreadable
+from proofs_check.support.display import show
 
 Gammas = Mapping[int, Mapping[int, Scaled]]
 """γ by vertex and price."""

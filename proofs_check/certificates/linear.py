@@ -14,8 +14,10 @@ from math import lcm
 from typing import Any
 
 from proofs_check.certificates.budget import Metered, spend
-from proofs_check.certificates.numbers import glance, longest
-from proofs_check.certificates.reading import Rejected, array, known, mapping, new_id, number, record, same, show
+from proofs_check.certificates.reading import array, known, mapping, new_id, number, record, same
+from proofs_check.shared.numbers import longest
+from proofs_check.shared.refusals import Rejected
+from proofs_check.support.display import glance, show
 
 Vector = dict[str, Fraction]
 Limits = tuple[Fraction | None, Fraction | None]

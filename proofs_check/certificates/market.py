@@ -10,20 +10,9 @@ from itertools import accumulate, chain, pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from proofs_check.certificates.budget import spend
-from proofs_check.certificates.numbers import longest
-from proofs_check.certificates.reading import (
-    MAX_STAGES,
-    Place,
-    Rejected,
-    array,
-    column,
-    identifiers,
-    known,
-    new_id,
-    record,
-    records,
-    whole,
-)
+from proofs_check.certificates.reading import Place, array, column, identifiers, known, new_id, record, records, whole
+from proofs_check.shared.numbers import MAX_STAGES, longest
+from proofs_check.shared.refusals import Rejected
 
 Offer = tuple[int, int, int]
 """The offline vertex's index, the price and the amount."""

@@ -1,6 +1,5 @@
-"""Reading JSON and its fields exactly, within stated limits. Nothing here knows what a certificate means."""
+"""Reading a document's fields exactly, within stated limits. Nothing here knows what a certificate means."""
 
-import json
 import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -10,16 +9,15 @@ from itertools import repeat
 from typing import Any
 
 from proofs_check.certificates.budget import Metered
-from proofs_check.certificates.numbers import MAX_DIGITS as MAX_DIGITS
-from proofs_check.certificates.numbers import MAX_STAGES as MAX_STAGES
-from proofs_check.certificates.numbers import over_one, parse_ratio, parse_ratios
-from proofs_check.certificates.numbers import over_one_denominator as over_one_denominator
-from proofs_check.certificates.numbers import parse_number as parse_number
-from proofs_check.certificates.numbers import show as show
-from proofs_check.certificates.refusals import Rejected as Rejected
-from proofs_check.certificates.refusals import Unreadable as Unreadable
-
-MAX_FILE_BYTES = 256 * 2**20
+from proofs_check.shared.json_text import Literal
+from proofs_check.shared.numbers import (
+    over_one,
+    over_one_denominator,
+    parse_ratio,
+    parse_ratios,
+)
+from proofs_check.shared.refusals import Rejected, Unreadable
+from proofs_check.support.display import show
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -27,43 +25,10 @@ Place = Callable[[int], str]
 """Names the place of the entry at an index, which is needed only if something is wrong with it."""
 
 
-class Literal(str):
-    """A JSON number, kept as it was written until a reader knows its place."""
-
-
 def _unexpected(value: object, place: str, wanted: str) -> Rejected:
     kinds = {dict: "an object", list: "a list", str: "text", bool: "true or false", type(None): "null"}
     kinds |= dict.fromkeys((int, Literal), "a number")
     return Rejected(f"{place}: expected {wanted}, found {kinds.get(type(value), 'a value of another kind')}")
-
-
-def parse_json(text: str) -> Any:
-    """JSON with no number rounded and no key repeated."""
-
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found = dict(pairs)
-        if len(found) < len(pairs):
-            seen: set[str] = set()
-            for key, _ in pairs:
-                if key in seen:
-                    raise Unreadable(f"the key {key[:60]!r} is repeated in one JSON object")
-                seen.add(key)
-        return found
-
-    try:
-        return json.loads(
-            text,
-            object_pairs_hook=unique,
-            parse_int=lambda digits: int(digits) if len(digits) < 600 else Literal(digits),
-            parse_float=Literal,
-            parse_constant=Literal,
-        )
-    except json.JSONDecodeError as error:
-        if not text.strip():
-            raise Unreadable("the file is empty") from None
-        raise Unreadable(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
-    except RecursionError:
-        raise Unreadable("the JSON is nested too deeply; no kstage format passes 12 levels") from None
 
 
 def with_format(document: object) -> tuple[dict[str, Any], str]:

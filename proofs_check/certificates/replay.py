@@ -12,8 +12,10 @@ from typing import NamedTuple
 
 from proofs_check.certificates.budget import Metered, spend
 from proofs_check.certificates.market import Choices, Market
-from proofs_check.certificates.numbers import longest, show
-from proofs_check.certificates.reading import Rejected, column, known, mapping
+from proofs_check.certificates.reading import column, known, mapping
+from proofs_check.shared.numbers import longest
+from proofs_check.shared.refusals import Rejected
+from proofs_check.support.display import show
 
 Holding = list[tuple[int, int]]
 """Prices, dearest first, each with the mass kept at it."""

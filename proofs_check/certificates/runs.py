@@ -4,16 +4,18 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from proofs_check import formulas
 from proofs_check.certificates.budget import Metered, spend
-from proofs_check.certificates.curves import Curve
 from proofs_check.certificates.duals import require_feasible
 from proofs_check.certificates.gaps import Greedy, Regularized
 from proofs_check.certificates.market import Market, read_market
-from proofs_check.certificates.numbers import MAX_DIGITS, equals, glance, longest, rounded_down, show
-from proofs_check.certificates.reading import Rejected, Unreadable, array, known, number, record, same, string, whole
+from proofs_check.certificates.reading import array, known, number, record, same, string, whole
 from proofs_check.certificates.replay import Replay
-from proofs_check.certificates.schedules import PAPER, Schedule, parse_schedule
+from proofs_check.shared import formulas
+from proofs_check.shared.curves import Curve
+from proofs_check.shared.numbers import MAX_DIGITS, longest
+from proofs_check.shared.refusals import Rejected, Unreadable
+from proofs_check.shared.schedules import PAPER, Schedule, parse_schedule
+from proofs_check.support.display import equals, glance, rounded_down, show
 
 POLICIES = ("regularized", "batched-greedy", "online-greedy", "balance", "water-filling", "external")
 EVERY_RUN = ("format", "policy", "instance", "allocation", "value", "offline", "ratio")

@@ -10,14 +10,16 @@ from functools import cache
 from math import ceil
 from typing import Any
 
-from proofs_check import formulas
 from proofs_check.certificates.budget import spend
-from proofs_check.certificates.curves import Curve
-from proofs_check.certificates.numbers import MAX_DIGITS, rounded_down, show
-from proofs_check.certificates.reading import Rejected, array, mapping, number, record, same, whole
+from proofs_check.certificates.reading import array, mapping, number, record, same, whole
 from proofs_check.certificates.runs import check_run, read_schedule
-from proofs_check.certificates.schedules import Schedule
 from proofs_check.certificates.trajectories import MAX_CELLS, Hedge, guaranteed, hedge_on_grid
+from proofs_check.shared import formulas
+from proofs_check.shared.curves import Curve
+from proofs_check.shared.numbers import MAX_DIGITS
+from proofs_check.shared.refusals import Rejected
+from proofs_check.shared.schedules import Schedule
+from proofs_check.support.display import rounded_down, show
 
 MAX_K = 100
 WITNESS_DIGITS = 50

@@ -10,8 +10,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from proofs_check.certificates.budget import Metered, spend
-from proofs_check.certificates.numbers import MAX_DIGITS, MAX_STAGES, longest, over_one_denominator, show
-from proofs_check.certificates.reading import Rejected, Unreadable, array, number, numbers, record, same, whole
+from proofs_check.certificates.reading import array, number, numbers, record, same, whole
+from proofs_check.shared.numbers import MAX_DIGITS, MAX_STAGES, longest, over_one_denominator
+from proofs_check.shared.refusals import Rejected, Unreadable
+from proofs_check.support.display import show
 
 MAX_SQUARES = 400_000_000
 """A row costs about K², so this limits the sum of K² over a table. The rows 1..1000 fit."""

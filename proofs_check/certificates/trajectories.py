@@ -22,7 +22,7 @@ from math import ceil, comb
 from typing import NamedTuple
 
 from proofs_check.certificates.budget import Metered, spend
-from proofs_check.certificates.curves import Curve, Exponential, PaperPower
+from proofs_check.shared.curves import Curve, Exponential, PaperPower
 
 MAX_CELLS = 2**16
 ONE = 1 << 40

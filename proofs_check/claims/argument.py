@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from proofs_check.certificates.reading import Rejected
+from proofs_check.shared.refusals import Rejected
 
 # Everything that an argument may assume.
 INDUCTION = "induction on whole numbers"

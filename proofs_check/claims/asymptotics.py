@@ -5,12 +5,13 @@ from fractions import Fraction
 
 import sympy
 
-from proofs_check import formulas
-from proofs_check.certificates.reading import Rejected, show
 from proofs_check.claims.argument import CALCULUS, EXPONENTIAL, SQUEEZE, Argument, Refuted
 from proofs_check.claims.intervals import inverse_e
 from proofs_check.claims.polynomials import shortfall
 from proofs_check.claims.steps import SEVERAL_STAGES, Domain, K, Proof, derivative, m, n, x
+from proofs_check.shared import formulas
+from proofs_check.shared.refusals import Rejected
+from proofs_check.support.display import show
 
 t, u = sympy.symbols("t u")
 LEAST, MOST = t**2 / 2, t**2 / 2 + 2 * t**3 / 3

@@ -7,10 +7,12 @@ is read off the interval's ends.
 from collections.abc import Sequence
 from fractions import Fraction
 
-from proofs_check import formulas
-from proofs_check.certificates.reading import Rejected, same, show
+from proofs_check.certificates.reading import same
 from proofs_check.certificates.tables import Power, follow_recursion
 from proofs_check.claims.argument import CALCULUS, Argument, Refuted
+from proofs_check.shared import formulas
+from proofs_check.shared.refusals import Rejected
+from proofs_check.support.display import show
 
 METHOD = "exact identities and signs on factored polynomials"
 

@@ -4,11 +4,11 @@ import re
 
 import sympy
 
-from proofs_check import formulas
-from proofs_check.certificates.reading import Rejected
 from proofs_check.claims.argument import STATEMENTS, Argument
 from proofs_check.claims.steps import ANY_STAGE, DEGREES, EARLY_STAGE, Expr, K, Proof, k, m, x
 from proofs_check.coq.kernel import SOURCES
+from proofs_check.shared import formulas
+from proofs_check.shared.refusals import Rejected
 
 DEFINITIONS = (
     "Gamma (K : nat) : Q := _.",

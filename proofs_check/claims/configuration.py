@@ -7,10 +7,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
-from proofs_check import formulas
-from proofs_check.certificates.reading import Rejected, show
 from proofs_check.claims.argument import Refuted
 from proofs_check.claims.variables import ZERO, StageView
+from proofs_check.shared import formulas
+from proofs_check.shared.refusals import Rejected
+from proofs_check.support.display import show
 
 
 def within(slack: Fraction) -> str:

@@ -7,14 +7,16 @@ from typing import Any
 
 import sympy
 
-from proofs_check import formulas
 from proofs_check.certificates.market import read_market
-from proofs_check.certificates.reading import Rejected, number, show
+from proofs_check.certificates.reading import number
 from proofs_check.certificates.runs import exact_gaps
 from proofs_check.claims.argument import Argument
 from proofs_check.claims.configuration import betas, dual_assignment, last_stage
 from proofs_check.claims.steps import Domain, Expr, Proof, derivative, m, n, text, x, y
 from proofs_check.claims.variables import ZERO, StageView
+from proofs_check.shared import formulas
+from proofs_check.shared.refusals import Rejected
+from proofs_check.support.display import show
 
 METHOD = "a witness in exact arithmetic"
 PRINTED_CURVATURE = (x - 2) * (1 - (1 - x - y) / m) ** (m - 2)

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from proofs_check import formulas
 from proofs_check.certificates.documents import check
 from proofs_check.certificates.market import Market, read_market
-from proofs_check.certificates.reading import Rejected, number, show
+from proofs_check.certificates.reading import number
 from proofs_check.claims.argument import Refuted
 from proofs_check.claims.configuration import within
 from proofs_check.claims.intervals import exponential
 from proofs_check.claims.variables import ZERO, StageView
+from proofs_check.shared import formulas
+from proofs_check.shared.refusals import Rejected
+from proofs_check.support.display import show
 
 BALANCE_DIGITS = 50
 

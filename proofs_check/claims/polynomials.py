@@ -5,12 +5,13 @@ from fractions import Fraction
 
 import sympy
 
-from proofs_check import formulas
-from proofs_check.certificates.reading import Rejected, show
 from proofs_check.certificates.tables import Power
 from proofs_check.claims.argument import CALCULUS, EXPONENTIAL, INDUCTION, Argument, Refuted
 from proofs_check.claims.chains import follow, power_text
 from proofs_check.claims.steps import DEGREES, EARLY_STAGE, Domain, Expr, K, Proof, derivative, k, m, n, x, y
+from proofs_check.shared import formulas
+from proofs_check.shared.refusals import Rejected
+from proofs_check.support.display import show
 
 M, b, D = sympy.symbols("M b D_n", nonnegative=True)
 f = sympy.Function("f")

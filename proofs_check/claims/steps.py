@@ -10,8 +10,8 @@ from typing import Any
 
 import sympy
 
-from proofs_check.certificates.reading import Rejected
 from proofs_check.claims.argument import Argument
+from proofs_check.shared.refusals import Rejected
 
 Expr = Any
 

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from proofs_check import formulas
 from proofs_check.certificates.documents import check
 from proofs_check.certificates.market import read_market
-from proofs_check.certificates.reading import Rejected, number, show
+from proofs_check.certificates.reading import number
 from proofs_check.certificates.tables import hard_sizes, lp_optimum
 from proofs_check.claims.argument import DUALITY, INDUCTION, OPTIMALITY, Argument, Refuted
 from proofs_check.claims.steps import ANY_STAGE, EARLY_STAGE, ONE_STAGE, SEVERAL_STAGES, Expr, K, Proof, k
+from proofs_check.shared import formulas
+from proofs_check.shared.refusals import Rejected
+from proofs_check.support.display import show
 
 
 def hard_instance() -> Argument:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from proofs_check import formulas
 from proofs_check.certificates.market import Market, read_market
-from proofs_check.certificates.reading import Rejected
+from proofs_check.shared import formulas
+from proofs_check.shared.refusals import Rejected
 
 ZERO = Fraction(0)
 

@@ -11,13 +11,15 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
-from proofs_check.certificates.budget import PAST_THE_LIMIT, Metered, budget
 from proofs_check.certificates.linear import lp_facts
-from proofs_check.certificates.numbers import show
-from proofs_check.certificates.reading import Literal, Rejected, Unreadable, with_format
+from proofs_check.certificates.reading import with_format
 from proofs_check.certificates.runs import run_facts
+from proofs_check.shared.json_text import Literal
+from proofs_check.shared.refusals import Rejected, Unreadable
+from proofs_check.support.display import show
 from proofs_check.verified.building import Report, Unavailable, executable
 
+PAST_THE_LIMIT = "checking would pass the limit of work for a document of this length; --unlimited lifts it"
 BASE_SECONDS, SECONDS_PER_MEGABYTE = 6, 2
 BASE_MEGABYTES, MEGABYTES_PER_MEGABYTE = 2000, 100
 
@@ -30,10 +32,9 @@ def check(document: object, *, unlimited: bool = False, report: Report = lambda 
     data = b"".join([token.encode("utf-8", "surrogatepass") + b"\xff" for token in _tokens(document)])
     answer = [token.decode("utf-8", "surrogatepass") for token in _ask(program, data, unlimited).split(b"\xff")]
     verdict, wording, *words = (token[1:] for token in answer if token.startswith("s"))
-    with budget(document, unlimited=unlimited):
-        figures = [Metered(*(int(part, 16) for part in token[1:].split("/"))) for token in answer if token[:1] == "n"]
-        if verdict == "accepted":
-            return _facts(wording, words, *figures)
+    figures = [Fraction(*(int(part, 16) for part in token[1:].split("/"))) for token in answer if token[:1] == "n"]
+    if verdict == "accepted":
+        return _facts(wording, words, *figures)
     raise (Rejected if verdict == "rejected" else Unreadable)(wording.format(*words, *map(show, figures)))
 
 

@@ -11,7 +11,7 @@ from exact.model.numbers import write
 from proofs_check import Rejected, check
 from proofs_check.certificates import budget
 from proofs_check.certificates.budget import Metered
-from proofs_check.certificates.reading import Unreadable
+from proofs_check.shared.refusals import Unreadable
 
 TINY = "0." + "0" * 50_000 + "1"
 

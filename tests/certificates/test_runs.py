@@ -14,13 +14,14 @@ import pytest
 
 import exact
 from proofs_check import Rejected, check
-from proofs_check.certificates.curve_text import parse_curve
-from proofs_check.certificates.curves import PaperPower
 from proofs_check.certificates.gaps import Regularized
 from proofs_check.certificates.market import read_market
-from proofs_check.certificates.reading import Unreadable, parse_json
 from proofs_check.certificates.replay import Replay
 from proofs_check.certificates.runs import exact_gaps
+from proofs_check.shared.curve_text import parse_curve
+from proofs_check.shared.curves import PaperPower
+from proofs_check.shared.json_text import parse_json
+from proofs_check.shared.refusals import Unreadable
 from tests.solvers.families import IRRATIONAL, small_instance
 
 TINY = F(1, 10**70)

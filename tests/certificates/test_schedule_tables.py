@@ -12,7 +12,7 @@ from exact.policies.runs import certified_run
 from exact.regularizers.schedules import read_schedule
 from exact.stages.stage import Stage
 from proofs_check import Rejected, check
-from proofs_check.certificates.reading import Unreadable
+from proofs_check.shared.refusals import Unreadable
 
 STORED = json.loads((Path(__file__).parents[1] / "stored/schedule-table.json").read_text())
 ROWS = {(row["regularizer"], row["K"]): row for row in STORED["rows"]}

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 import exact
 from proofs_check import Rejected, check
-from proofs_check.certificates.curve_text import parse_curve
-from proofs_check.certificates.curves import Exponential, PaperPower, Polynomial
-from proofs_check.certificates.schedules import parse_schedule
+from proofs_check.shared.curve_text import parse_curve
+from proofs_check.shared.curves import Exponential, PaperPower, Polynomial
+from proofs_check.shared.schedules import parse_schedule
 from tests.damage import damaged_text
 
 X, SQUARE, EXP = Polynomial((0, 1)), Polynomial((0, 0, 1)), Exponential(F(1))

@@ -7,7 +7,7 @@ import pytest
 
 import exact
 from proofs_check import Rejected, check
-from proofs_check.certificates.reading import Unreadable
+from proofs_check.shared.refusals import Unreadable
 
 TINY = Fraction(1, 10**70)
 

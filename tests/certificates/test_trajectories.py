@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from proofs_check.certificates.curves import PaperPower
-from proofs_check.certificates.schedules import parse_schedule
 from proofs_check.certificates.trajectories import ONE, cheapest_origins, guaranteed, hedge_on_grid
+from proofs_check.shared.curves import PaperPower
+from proofs_check.shared.schedules import parse_schedule
 
 LOADS = np.linspace(0, 1, 421)
 VALUES = {

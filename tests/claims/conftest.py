@@ -2,7 +2,7 @@ import inspect
 
 import pytest
 
-from proofs_check import formulas
+from proofs_check.shared import formulas
 
 
 @pytest.fixture

@@ -7,9 +7,10 @@ import pytest
 import sympy
 
 import exact
-from proofs_check import Rejected, check, formulas
-from proofs_check.certificates.curves import PaperPower
+from proofs_check import Rejected, check
 from proofs_check.certificates.tables import hard_sizes
+from proofs_check.shared import formulas
+from proofs_check.shared.curves import PaperPower
 
 MISPRINTS = [
     ("gamma", "true + TINY", "gamma"),

@@ -8,10 +8,11 @@ import pytest
 import exact
 from exact.model.examples import hard_batch_sizes
 from exact.regularizers.derivation import chain, maximisers
-from proofs_check import Rejected, formulas
+from proofs_check import Rejected
 from proofs_check.claims import asymptotics, chains, polynomials, upper_bound
 from proofs_check.claims.argument import Refuted
 from proofs_check.claims.intervals import exponential
+from proofs_check.shared import formulas
 
 TINY, GAMMA, THIRD = Fraction(1, 10**40), Fraction(19, 27), Fraction(1, 3)
 MU = Fraction(36)

@@ -8,7 +8,7 @@ import numpy
 import pytest
 
 import exact
-from proofs_check.certificates.reading import parse_json
+from proofs_check.shared.json_text import parse_json
 
 MATCHING = """{"format": "kstage.instance/1", "model": "matching",
  "offline": [{"id": "a", "weight": "3/2", "capacity": 1}, {"id": "b"}],

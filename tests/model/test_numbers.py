@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from exact import InputError
 from exact.model.numbers import glance, read_number, show, write
-from proofs_check.certificates.numbers import parse_ratio, parse_ratios
+from proofs_check.shared.numbers import parse_ratio, parse_ratios
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 
 from exact.errors import InputError
 from exact.readers.files import read_json
-from proofs_check.certificates.reading import MAX_FILE_BYTES
+from proofs_check.shared.json_text import MAX_FILE_BYTES
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links, pipes and permission bits")
 

@@ -5,8 +5,8 @@ from fractions import Fraction as F
 
 from exact import Instance
 from exact.oracle.corners import matching
-from proofs_check.certificates.curve_text import parse_curve
-from proofs_check.certificates.curves import PaperPower
+from proofs_check.shared.curve_text import parse_curve
+from proofs_check.shared.curves import PaperPower
 
 # The first stage sends b the share 5 − √22 of u1, so no rational allocation has a gap of 0.
 IRRATIONAL = matching({"a": (2, 1), "b": (1, 1)}, [(1, "ab")], [], [])

@@ -18,7 +18,7 @@ from exact.model.state import State
 from exact.solvers.certify import certify_stage
 from exact.solvers.convex import active_set, fallbacks, refinement, solve_regularized
 from exact.stages.stage import Stage
-from proofs_check.certificates.curves import PaperPower
+from proofs_check.shared.curves import PaperPower
 from tests.benchmarks.families import bundles
 from tests.solvers.families import CURVES, POOLS, small_instance
 

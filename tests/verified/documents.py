@@ -7,7 +7,8 @@ from fractions import Fraction
 
 import exact
 import proofs_check
-from proofs_check.certificates.reading import Rejected, Unreadable, parse_json
+from proofs_check.shared.json_text import parse_json
+from proofs_check.shared.refusals import Rejected, Unreadable
 from proofs_check.verified import running
 
 

@@ -10,7 +10,7 @@ from exact.errors import InputError
 from exact.lp.linear_program import LinearProgram
 from exact.lp.parts import Row, Terms, Variable
 from exact.model.numbers import ZERO, describe
-from proofs_check.certificates.reading import parse_number
+from proofs_check.shared.numbers import parse_number
 
 SENSE = r"(?:max|min)(?:imi[sz]e|imum)?"
 INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)

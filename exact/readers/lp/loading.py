@@ -10,7 +10,7 @@ from exact.readers.lp.builder import SENSE, Broken, Builder, numbered_lines
 from exact.readers.lp.cplex import read_cplex
 from exact.readers.lp.mps import read_mps
 from exact.readers.options import python_caller
-from proofs_check.certificates.collector import collector_paused
+from proofs_check.support.collector import collector_paused
 
 _STARTS_MPS = re.compile(r"\s*(\*|(name|rows|objsense?|objname)(\s|$))", re.IGNORECASE)
 _STARTS_LP = re.compile(rf"\s*(\\|({SENSE}|problem|subject\s+to)\b)", re.IGNORECASE)

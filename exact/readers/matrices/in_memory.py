@@ -13,7 +13,7 @@ from exact.readers.options import Values, python_caller
 from exact.readers.pandas_arrow import is_frame, series_cells
 from exact.readers.tables import Row, as_id, is_empty, is_nan
 from exact.readers.vocabulary import OF_VERTEX, is_total
-from proofs_check.certificates.collector import collector_paused
+from proofs_check.support.collector import collector_paused
 
 Cells = dict[tuple[int, int], Any]
 

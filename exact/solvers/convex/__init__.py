@@ -12,7 +12,7 @@ from exact.solvers.certify import certify_stage
 from exact.solvers.flows import level_loads
 from proofs_check import Rejected
 from proofs_check.certificates.budget import budget
-from proofs_check.certificates.curves import Curve
+from proofs_check.shared.curves import Curve
 
 Method = Literal["quickest", "general", "combinatorial"]
 

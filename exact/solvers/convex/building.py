@@ -11,7 +11,7 @@ from exact.solvers.convex.fixed_point import FixedProgram
 from exact.solvers.convex.layout import Indices, Integers, Layout, integers
 from exact.solvers.hedges import hedge_of
 from exact.solvers.numerators import distinct_numerators
-from proofs_check.certificates.curves import Curve
+from proofs_check.shared.curves import Curve
 
 # Recognising a rational optimum takes this many digits, however few were asked for.
 LEAST_DIGITS = 45

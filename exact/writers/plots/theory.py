@@ -8,7 +8,7 @@ from typing import Any
 from exact.model.paths import FilePath
 from exact.writers.plots.canvas import COLUMN, PAGE, Figure, canvas, shades
 from exact.writers.ratio_tables import Bounds
-from proofs_check.formulas import gamma, regularizer
+from proofs_check.shared.formulas import gamma, regularizer
 
 MAX_CURVES = 6
 POINTS = 64

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from proofs_check.certificates.curve_text import parse_curve
-from proofs_check.certificates.curves import Curve, PaperPower
-from proofs_check.certificates.numbers import MAX_STAGES
+from proofs_check.shared.curve_text import parse_curve
+from proofs_check.shared.curves import Curve, PaperPower
+from proofs_check.shared.numbers import MAX_STAGES
 
 MAX_LENGTH = 2_000
 

@@ -7,8 +7,9 @@ from itertools import accumulate, pairwise, zip_longest
 from math import gcd
 
 from proofs_check.certificates.budget import Metered, spend
-from proofs_check.certificates.curves import Exponential, Polynomial
-from proofs_check.certificates.numbers import over_one_denominator, parse_number, show
+from proofs_check.shared.curves import Exponential, Polynomial
+from proofs_check.shared.numbers import over_one_denominator, parse_number
+from proofs_check.support.display import show
 
 MAX_DEGREE = 40
 MAX_COEFFICIENT_BITS = 512

@@ -10,7 +10,7 @@ from functools import cached_property
 from math import ceil, isqrt
 
 from proofs_check.certificates.budget import Metered, spend
-from proofs_check.certificates.numbers import over_one_denominator
+from proofs_check.shared.numbers import over_one_denominator
 
 Scaled = int | Fraction
 """A number times 2^bits. Where bits is 0 nothing is rounded, and it may be a fraction."""

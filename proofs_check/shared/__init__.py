@@ -1,0 +1,1 @@
+"""What the solvers and the checker both rely on. A mistake here is made by both, so the checker cannot catch it."""

@@ -1,0 +1,1 @@
+"""Helpers that decide nothing. They can change a wording or stop a check, and never make one succeed."""
