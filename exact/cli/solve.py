@@ -43,6 +43,7 @@ def command(
 
     --plot draws the loads of the offline vertices, stage by stage.
     """
+    from exact.policies.registry import read_policy
     from exact.policies.rounding import read_seed
     from exact.policies.runs import solve
     from exact.regularizers.schedules import parse_regularizer
@@ -51,7 +52,7 @@ def command(
     from exact.writers.plots import check_plot
 
     read_digits(digits)
-    read_seed(integral, seed)
+    read_seed(read_policy(policy), integral, seed)
     parse_regularizer(regularizer)
     inputs = reading.paths(file)
     outputs = [path for path in (certificate, csv) if path is not None]
@@ -65,7 +66,7 @@ def command(
     if certificate is not None:
         write_whole(certificate, json_text(run.to_dict()), inputs)
     if csv is not None:
-        write_whole(csv, allocation_csv(instance, run.allocation), inputs)
+        write_whole(csv, allocation_csv(run.instance, run.allocation), inputs)
     if as_json:
         say_json(run.to_dict())
     elif "-" not in outputs:

@@ -9,8 +9,8 @@ from exact.model.display import Result, Rows, Series, counted
 from exact.model.documents import BatchReader, read_model, read_offline
 from exact.model.numbers import glance, read_digits, read_stages
 from exact.model.state import State
-from exact.policies.registry import find_policy
-from exact.policies.rounding import Rounding, read_seed
+from exact.policies.registry import read_policy
+from exact.policies.rounding import Rounding, decider_for, read_seed
 from exact.regularizers.schedules import read_schedule
 from exact.solvers.certify import certify_stage, replay_stage
 from exact.stages.stage import Stage, stage_rows
@@ -47,14 +47,17 @@ class Allocator(Result):
         regularizer: str | None = None,
     ) -> None:
         self._model = read_model(model)
-        self._K, self._digits = None if K is None else read_stages(K), read_digits(digits)
-        self._decide = find_policy(policy, self._model, regularizer)
-        if K is None and policy == "regularized" and regularizer is None:
-            raise InputError("K: the paper's algorithm needs K; give it, or a regularizer such as 'exp(x-1)'")
-        self._schedule = read_schedule(regularizer, self._K) if policy == "regularized" else PAPER
+        self._K = None if K is None else read_stages(K)
+        self._digits = read_digits(digits)
+        chosen = read_policy(policy, self._model, regularizer)
+        self._schedule = PAPER
+        if policy == "regularized":
+            if K is None and regularizer is None:
+                raise InputError("K: the paper's algorithm needs K; give it, or a regularizer such as 'exp(x-1)'")
+            self._schedule = read_schedule(regularizer, self._K)
+        # A schedule that lists every stage says what K is.
         self._K = self._K or self._schedule.length
-        if (seed := read_seed(integral, seed)) is not None:
-            self._decide = Rounding(self._decide, seed)
+        self._decide = decider_for(chosen, read_seed(chosen, integral, seed))
         self._state = State.empty(read_offline(offline, self._model))
         self._reader = BatchReader(self._model, self._state.offline)
         self._stages: list[Stage] = []
@@ -85,14 +88,17 @@ class Allocator(Result):
         return stage
 
     def _headline(self) -> str:
-        done = f"{len(self._stages)} of " if self._K else ""
-        return f"{done}{counted(self._K or len(self._stages), 'batch', 'batches')} so far, value {glance(self.value)}"
+        done = counted(len(self._stages), "batch", "batches")
+        if self._K:
+            done = f"{len(self._stages)} of {counted(self._K, 'batch', 'batches')}"
+        return f"{done} so far, value {glance(self.value)}"
 
     def _rows(self) -> Rows:
         return stage_rows(self._stages)
 
 
 def _checked(stage: Stage) -> Stage:
+    """The stage, once the checker finds it feasible, and within its gap if it claims one."""
     if stage.gap is None:
         replay_stage(stage.model, stage.before, stage.batch, stage.allocation)
     else:

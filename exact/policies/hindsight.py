@@ -1,6 +1,6 @@
 """The best allocation in hindsight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -39,12 +39,55 @@ class Offline(Result):
         return ("arrival", "choice", "amount"), rows
 
 
-def unchecked_offline(instance: Instance) -> Offline:
-    """For callers that put it before the checker as part of a run."""
-    state, batch = State.empty(instance.offline), tuple(instance.arrivals())
+def shared_offline(instance: Instance) -> Offline:
+    """The offline optimum in the form that serves every batching of the same arrivals. It is not yet checked.
+
+    Hindsight has no batches, so the optimum is the last stage's linear program with all arrivals at once. For a log,
+    the arrivals are its types, each with its total count. `offline_for` gives the form that one run needs.
+    """
+    state, batch = State.empty(instance.offline), instance.rebatched(1).stages[0]
     allocation, thresholds = solve_linear(instance.model, state, batch)
     by_id = {vertex.id: theta for vertex, theta in zip(instance.offline, thresholds, strict=True)}
     return Offline(state.after(batch, allocation).value, Entries(allocation), Entries(by_id))
+
+
+def offline_for(instance: Instance, shared: Offline, *, in_order: bool = False) -> Offline:
+    """The shared optimum by the ids of this instance, or with `in_order` by those of `instance.in_order()`.
+
+    The arrivals of one type have the same choices, so they may divide what the type gets in any way. Each takes what
+    it can in turn. The value and the thresholds stay as they are.
+    """
+    if instance.log is None:
+        return shared
+    types = instance.log.types()
+    if in_order:
+        types = {name: types[merged] for name, merged in instance.log.merged_ids().items()}
+        instance = instance.in_order()
+    unclaimed = {name: dict(amounts) for name, amounts in shared.allocation.items()}
+    allocation: Allocation = {}
+    for arrival in instance.arrivals():
+        if amounts := _claim(unclaimed.get(types[arrival.id], {}), arrival.count):
+            allocation[arrival.id] = amounts
+    return replace(shared, allocation=Entries(allocation))
+
+
+def _claim(unclaimed: dict[str, Fraction], count: Fraction) -> dict[str, Fraction]:
+    """Take up to `count` out of the amounts in `unclaimed`, and return what was taken of each choice."""
+    taken = {}
+    while count and unclaimed:
+        choice, available = next(iter(unclaimed.items()))
+        if available > count:
+            unclaimed[choice] = available - count
+            taken[choice] = count
+            break
+        taken[choice] = unclaimed.pop(choice)
+        count -= available
+    return taken
+
+
+def unchecked_offline(instance: Instance) -> Offline:
+    """The offline optimum, for callers that put it before the checker as part of a run."""
+    return offline_for(instance, shared_offline(instance))
 
 
 @collector_paused()

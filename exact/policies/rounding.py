@@ -18,19 +18,36 @@ from exact.model.instance import Instance
 from exact.model.numbers import ONE, describe, read_whole
 from exact.model.parts import Arrival, Batch, Model, Vertex
 from exact.model.state import State
-from exact.policies.registry import Policy
+from exact.policies.registry import REGISTRY, Decide, Policy
 from exact.stages.stage import Stage
 
+MAX_SEED = 2**64 - 1
+# One call of `random.random` is a whole number of 53 bits, divided by this.
 _DRAW = 2**53
 
 
-def read_seed(integral: object, seed: object) -> int | None:
-    """The seed of an integral run, by default 0, and None for a fractional run."""
+def read_seed(policy: Policy, integral: object, seed: object) -> int | None:
+    """The seed of a run that draws at random, by default 0. It is None for any other run.
+
+    A fractional policy draws if it is to be rounded. A whole policy needs no rounding, but may itself be random.
+    """
     if not isinstance(integral, bool):
         raise InputError(f"integral: expected True or False, found {describe(integral)}")
-    if seed is not None and not integral:
-        raise InputError("seed: only an integral run is random; ask for one, or leave out the seed")
-    return read_whole(0 if seed is None else seed, "seed", 0, 2**64 - 1) if integral else None
+    if seed is not None and not integral and not policy.random:
+        random_policies = " or ".join(name for name, other in REGISTRY.items() if other.random)
+        raise InputError(
+            f"seed: only an integral run is random, or one of {random_policies}; ask for one, or leave out the seed"
+        )
+    number = read_whole(0 if seed is None else seed, "seed", 0, MAX_SEED)
+    is_random = policy.random if policy.whole else integral
+    return number if is_random else None
+
+
+def decider_for(policy: Policy, seed: int | None) -> Decide:
+    """The function that decides the stages of one run. With a seed, a fractional policy is rounded."""
+    if seed is None or policy.whole:
+        return policy.decider(seed)
+    return Rounding(policy.decider(), seed)
 
 
 def whole_parts(instance: Instance) -> Instance:
@@ -50,7 +67,7 @@ def _whole(batch: Batch) -> Batch:
 class Rounding:
     """A policy for the stages of one run, in order. A stage that is decided again replaces its plan."""
 
-    fractional: Policy
+    fractional: Decide
     seed: int
     plans: dict[int, Stage] = field(default_factory=dict)
 

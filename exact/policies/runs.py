@@ -4,20 +4,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
+from operator import mul
 from typing import TYPE_CHECKING, Any
 
 from exact.errors import Undecided
-from exact.model.allocation import Allocation, write_allocation
+from exact.model.allocation import Allocation, allocated, write_allocation
 from exact.model.display import Entries, Result, Rows, Series
 from exact.model.instance import Instance, require_instance
-from exact.model.numbers import ONE, ZERO, glance, read_digits, write
+from exact.model.numbers import ONE, ZERO, glance, on_one_denominator, read_digits, write
 from exact.model.paths import FilePath
 from exact.model.progress import Progress, silent
 from exact.model.state import State
 from exact.policies.expectation import Expectation, kept_share, least_budget
-from exact.policies.hindsight import Offline, unchecked_offline
-from exact.policies.registry import Policy, find_policy
-from exact.policies.rounding import Rounding, read_seed, whole_parts
+from exact.policies.hindsight import Offline, offline_for, shared_offline, unchecked_offline
+from exact.policies.registry import REGISTRY, Decide, Policy, read_policy
+from exact.policies.rounding import Rounding, decider_for, read_seed, whole_parts
 from exact.regularizers.recursion import gamma
 from exact.regularizers.schedules import read_schedule
 from exact.stages.loads import offered_prices
@@ -30,12 +31,18 @@ from proofs_check.support.collector import collector_paused
 if TYPE_CHECKING:
     from exact.writers.plots import Figure
 
+DISPOSAL_MEANS = (
+    "With prices, an offline vertex may be sent more than its capacity. It keeps what pays most, and the rest is "
+    "disposed of: dropped, even if it was accepted earlier. What is disposed of earns nothing, and is not in the value."
+)
+
 
 @dataclass(frozen=True, repr=False)
 class Run(Result):
     """A run that the checker has accepted. `stages` has one `Stage` for each batch.
 
-    An integral run has a `seed`, and the fractional run that it was drawn from as its `plan`.
+    A run that drew at random has a `seed`. A rounded run also has the fractional run that it was drawn from, as its
+    `plan`. If the policy serves one arrival at a time, `instance` is `in_order()` of the instance that was given.
     """
 
     instance: Instance
@@ -75,21 +82,63 @@ class Run(Result):
     @property
     def guarantee(self) -> Fraction | None:
         """Γ(K) for the paper's algorithm, and None for another schedule, a baseline or an integral run."""
-        return None if self.stages[-1].gap is None or self.regularizer else gamma(self.instance.K)
+        if self.stages[-1].gap is None or self.regularizer:
+            return None
+        return gamma(self.instance.K)
 
     @cached_property
     def expectation(self) -> Expectation | None:
         """For an integral run, bounds on its value's mean over all draws."""
-        if (plan := self.plan) is None:
+        plan = self.plan
+        if plan is None:
             return None
-        B, gaps = least_budget(plan.instance), sum((stage.gap or ZERO for stage in plan.stages), ZERO)
-        share = plan.guarantee and kept_share(B) * less_the_gaps(plan.guarantee, plan.value, gaps)
+        B = least_budget(plan.instance)
+        share = None
+        if plan.guarantee is not None:
+            gaps = sum((stage.gap or ZERO for stage in plan.stages), ZERO)
+            share = kept_share(B) * less_the_gaps(plan.guarantee, plan.value, gaps)
         return Expectation(B, kept_share(B) * plan.value, share, plan.optimum)
 
     @cached_property
     def allocation(self) -> Allocation:
         """Arrival id → choice id → amount, without zeros."""
         return Entries((i, amounts) for stage in self.stages for i, amounts in stage.allocation.items())
+
+    @property
+    def sent(self) -> Fraction:
+        """The amount that the allocation sent to the offline vertices, over all stages. It is in impressions."""
+        return self._sent_and_worth[0]
+
+    @property
+    def disposed(self) -> Fraction:
+        """The amount that was sent to a vertex, and that it does not hold at the end. It is 0 in matching.
+
+        That counts both what a vertex accepted and later dropped for a higher price, and what it had no room for when
+        it came. An arrival that was given to nobody is not counted.
+        """
+        held = [amount for holding in self.stages[-1].after.held for _, amount in holding]
+        numerators, unit = on_one_denominator(held)
+        return self.sent - Fraction(sum(numerators), unit)
+
+    @property
+    def disposed_value(self) -> Fraction:
+        """What the amount disposed of would have earned at its prices. It is no part of `value`."""
+        return self._sent_and_worth[1] - self.value
+
+    @cached_property
+    def _sent_and_worth(self) -> tuple[Fraction, Fraction]:
+        """The sums of amount and of price × amount over all that was sent. Integers make them quick."""
+        sent = [
+            (share, offer)
+            for stage in self.stages
+            for _, choice, share in allocated(stage.batch, stage.allocation)
+            for offer in choice.offers
+        ]
+        shares, share_unit = on_one_denominator([share for share, _ in sent])
+        amounts, amount_unit = on_one_denominator([offer.amount for _, offer in sent])
+        prices, price_unit = on_one_denominator([offer.price for _, offer in sent])
+        sizes, unit = list(map(mul, shares, amounts)), share_unit * amount_unit
+        return Fraction(sum(sizes), unit), Fraction(sum(map(mul, sizes, prices)), unit * price_unit)
 
     def to_dict(self) -> dict[str, Any]:
         """The `kstage.run/1` certificate."""
@@ -102,13 +151,24 @@ class Run(Result):
             "offline": self.offline.to_dict(),
             "ratio": write(self.ratio),
         }
-        if self.stages[-1].gap is None:
-            return document if self.seed is None else document | {"integral": True}
-        document |= {"digits": self.digits, "gaps": [write(stage.gap or ZERO) for stage in self.stages]}
-        if (guarantee := self.guarantee) is None:
-            return document | {"thresholds": list(map(_seen_thresholds, self.stages)), "regularizer": self.regularizer}
-        thresholds = {j: write(theta) for j, theta in (self.stages[-1].thresholds or {}).items()}
-        return document | {"thresholds": thresholds, "guarantee": write(guarantee)}
+        if self.stages[-1].gap is not None:
+            return document | self._evidence_of_optimal_stages()
+        is_whole = self.policy in REGISTRY and REGISTRY[self.policy].whole
+        if is_whole or self.seed is not None:
+            document["integral"] = True
+        return document
+
+    def _evidence_of_optimal_stages(self) -> dict[str, Any]:
+        """The fields that show each stage to solve its program: a gap, or for a greedy stage its thresholds."""
+        evidence: dict[str, Any] = {"digits": self.digits, "gaps": [write(stage.gap or ZERO) for stage in self.stages]}
+        guarantee = self.guarantee
+        if guarantee is None:
+            evidence["thresholds"] = [_seen_thresholds(stage) for stage in self.stages]
+            evidence["regularizer"] = self.regularizer
+        else:
+            evidence["thresholds"] = {j: write(theta) for j, theta in (self.stages[-1].thresholds or {}).items()}
+            evidence["guarantee"] = write(guarantee)
+        return evidence
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """The loads of the offline vertices, stage by stage. With a path, the figure is saved too."""
@@ -118,13 +178,17 @@ class Run(Result):
 
     def _headline(self) -> str:
         results = f"value {glance(self.value)}, optimum {glance(self.optimum)}, ratio {glance(self.ratio)}"
-        return f"{self.name[:60]}{', integral' * (self.seed is not None)}, K = {self.instance.K}, {results}"
+        name = self.name[:60]
+        if self.plan is not None:
+            name += ", integral"
+        return f"{name}, K = {self.instance.K}, {results}"
 
     def _rows(self) -> Rows:
         return stage_rows(self.stages)
 
 
 def _seen_thresholds(stage: Stage) -> dict[str, str] | None:
+    """A greedy stage's thresholds, at the vertices to which its batch makes an offer."""
     if stage.thresholds is None:
         return None
     names = (stage.before.offline[j].id for j in sorted(offered_prices(stage.batch)))
@@ -146,6 +210,7 @@ def solve(
     `regularizer` is a schedule in place of the paper's, such as "exp(x-1)" or "x; ...; greedy". Under any schedule,
     each stage's gap is at most 10^−digits times the value after that stage. With `integral`, each batch is rounded
     at random as it comes, from `seed` (by default 0), and `expectation` takes the place of `guarantee`.
+    The policy "ranking" draws its order from `seed` too. A whole policy is integral as it is.
     Raises InputError, or Undecided if the precision is out of reach.
 
     >>> import exact
@@ -156,54 +221,95 @@ def solve(
     >>> exact.solve(exact.example("weighted"), integral=True, seed=1).expectation.share
     Fraction(3, 8)
     """
-    find_policy(policy, require_instance(instance).model, regularizer)
+    chosen = read_policy(policy, require_instance(instance).model, regularizer)
     schedule = read_schedule(regularizer, instance.K)
-    return _solve(instance, policy, schedule, read_digits(digits), read_seed(integral, seed), None, progress)
+    return _solve(instance, chosen, schedule, read_digits(digits), read_seed(chosen, integral, seed), None, progress)
+
+
+def run_policy(
+    instance: Instance,
+    policy: str | Schedule,
+    digits: int,
+    shared: Offline,
+    *,
+    seed: int | None = None,
+    progress: Progress = silent,
+) -> Run:
+    """The certified run of a policy, or of the paper's algorithm under a schedule, given the offline optimum.
+
+    `shared` is `shared_offline` of this instance, or of any other batching of the same arrivals or log. The checker
+    tests it again with the run. Only a random policy reads `seed`. Arguments and result can be pickled, for a pool.
+    """
+    name, schedule = (policy, PAPER) if isinstance(policy, str) else ("regularized", policy)
+    chosen = read_policy(name, instance.model)
+    own_seed = read_seed(chosen, False, seed if chosen.random else None)
+    return _solve(instance, chosen, schedule, digits, own_seed, shared, progress)
 
 
 def solve_each(
     instance: Instance, policies: Iterable[str | Schedule], digits: int, progress: Progress = silent
 ) -> list[Run]:
     """A run of each policy or schedule. The offline optimum is found once."""
-    runs: list[Run] = []
-    for entry in policies:
-        policy, schedule = (entry, PAPER) if isinstance(entry, str) else ("regularized", entry)
-        report = partial(_prefixed, progress, policy if schedule == PAPER else schedule.text)
-        runs.append(_solve(instance, policy, schedule, digits, None, runs[0].offline if runs else None, report))
+    progress("offline optimum")
+    with collector_paused():
+        shared = shared_offline(instance)
+    runs = []
+    for policy in policies:
+        report = partial(_prefixed, progress, policy)
+        runs.append(run_policy(instance, policy, digits, shared, progress=report))
     return runs
 
 
-def _prefixed(progress: Progress, policy: str, line: str) -> None:
+def _prefixed(progress: Progress, policy: str | Schedule, line: str) -> None:
+    if isinstance(policy, Schedule):
+        policy = "regularized" if policy == PAPER else policy.text
     progress(f"{policy}: {line}")
 
 
 @collector_paused()
 def _solve(
     instance: Instance,
-    policy: str,
+    policy: Policy,
     schedule: Schedule,
     digits: int,
     seed: int | None,
-    best: Offline | None,
+    shared: Offline | None,
     progress: Progress,
 ) -> Run:
-    decide: Policy = find_policy(policy, instance.model)
-    if seed is not None:
-        decide = Rounding(decide, seed)
-    state, stages = State.empty(instance.offline), []
+    """Decide the stages, find the offline optimum unless it is given, and put the run before the checker."""
+    seen = policy.sees(instance)
+    decide = decider_for(policy, seed)
+    stages = _decide_stages(seen, decide, schedule, digits, progress)
+    if shared is None:
+        progress("offline optimum")
+        shared = shared_offline(instance)
+    best = offline_for(instance, shared, in_order=policy.one_at_a_time)
+    run = certified_run(seen, policy.name, digits, stages, seed, best, progress)
+    if not isinstance(decide, Rounding):
+        return run
+    # The plan is a run of its own, on what whole copies can use of the instance.
+    usable = whole_parts(seen)
+    plans = list(decide.plans.values())
+    plan = certified_run(usable, policy.name, digits, plans, None, best if usable == seen else None, progress)
+    return replace(run, plan=plan)
+
+
+def _decide_stages(
+    instance: Instance, decide: Decide, schedule: Schedule, digits: int, progress: Progress
+) -> list[Stage]:
+    """The outer loop of the paper's Algorithms 1 and 2: each batch is allocated for good before the next is seen."""
+    state = State.empty(instance.offline)
+    stages = []
     for k, batch in enumerate(instance.stages, 1):
         progress(f"stage {k} of {instance.K}")
+        blank = Stage(k, instance.K, instance.model, batch, state, {}, schedule=schedule)
         try:
-            stages.append(decide(Stage(k, instance.K, instance.model, batch, state, {}, schedule=schedule), digits))
+            stage = decide(blank, digits)
         except Undecided as error:
             raise Undecided(f"stage {k}: {error}") from None
-        state = stages[-1].after
-    if not isinstance(decide, Rounding):
-        return certified_run(instance, policy, digits, stages, best=best, progress=progress)
-    whole = whole_parts(instance)
-    plan = certified_run(whole, policy, digits, list(decide.plans.values()), progress=progress)
-    best = plan.offline if whole == instance else None
-    return replace(certified_run(instance, policy, digits, stages, seed, best, progress), plan=plan)
+        stages.append(stage)
+        state = stage.after
+    return stages
 
 
 def certified_run(
@@ -216,8 +322,10 @@ def certified_run(
     progress: Progress = silent,
 ) -> Run:
     """The run of these stages, once the checker accepts it. Another program's stages have the policy "external"."""
-    progress("offline optimum")
-    run = Run(instance, policy, digits, Series(stages), best or unchecked_offline(instance), seed)
+    if best is None:
+        progress("offline optimum")
+        best = unchecked_offline(instance)
+    run = Run(instance, policy, digits, Series(stages), best, seed)
     progress("checking the certificate")
     check(run.to_dict(), unlimited=True)
     return run

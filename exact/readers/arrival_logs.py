@@ -3,13 +3,13 @@
 import io
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from fractions import Fraction
 
 from exact.errors import InputError
+from exact.model.arrival_log import ArrivalLog, Line
+from exact.model.arrival_log import batch_id as batch_id
 from exact.model.documents import read_id
 from exact.model.instance import Instance
 from exact.model.numbers import read_number
-from exact.model.parts import Arrival
 from exact.model.spreadsheet_ids import cell_text, tidy
 from exact.readers.delimited import fitted
 from exact.readers.detection import Source, read_table
@@ -19,14 +19,6 @@ from exact.readers.roles import HEADER_ROWS, assign_roles, starts_with_header
 from exact.readers.stage_labels import Stage, Stages, keep_stages
 from exact.readers.tables import Record, Table, cut_rows, some
 from exact.readers.vocabulary import LOG, OF_ARRIVAL, Layout
-
-Visit = tuple[str, int | Fraction]
-"""A type, and how many of it arrive."""
-
-
-def batch_id(name: str, k: int) -> str:
-    """The id of a type's arrivals in stage k, where there are several stages."""
-    return f"{name}@{k}"
 
 
 def _whole_lines(text: str, types: Collection[str], notes: list[str]) -> Table:
@@ -87,7 +79,8 @@ def _table(source: Source, layout: Layout, types: Collection[str], sheet: str | 
     return table
 
 
-def _visits(table: Table, layout: Layout, stages: Stages, notes: list[str]) -> Iterator[tuple[Stage | None, Visit]]:
+def _lines(table: Table, layout: Layout, stages: Stages, notes: list[str]) -> Iterator[tuple[Stage | None, Line]]:
+    """Each row's stage, type and count. A row with only a stage stands for a batch that may be empty."""
     if not table.records:
         raise InputError("there are no rows of data")
     positions = assign_roles(table, layout, notes)
@@ -98,27 +91,24 @@ def _visits(table: Table, layout: Layout, stages: Stages, notes: list[str]) -> I
                     raise InputError(f"{role}: the cell is empty")
             stage = stages.read(row["stage"]) if "stage" in row else None
             if "online" in row:
-                yield (
-                    stage,
-                    (read_id(row["online"], "online"), read_number(row["count"], "count") if "count" in row else 1),
-                )
+                name = read_id(row["online"], "online")
+                count = read_number(row["count"], "count") if "count" in row else 1
+                yield stage, (name, count)
         except InputError as error:
             raise InputError(f"{place}, {error}") from None
 
 
-def _batches(table: Table, layout: Layout, K: int | None, notes: list[str]) -> list[list[Visit]]:
+def _batches(table: Table, layout: Layout, options: Options, notes: list[str]) -> tuple[tuple[Line, ...], ...]:
+    """The lines by the log's own stages. A log with no column of stages is one batch."""
     stages = Stages()
-    staged: dict[Stage | None, list[Visit]] = {}
-    for stage, visit in _visits(table, layout, stages, notes):
-        staged.setdefault(stage, []).append(visit)
-    batches = [staged.get(stage, []) for stage in sorted(stages.found)] or [staged.get(None, [])]
-    if K is None:
+    staged: dict[Stage | None, list[Line]] = {}
+    for stage, line in _lines(table, layout, stages, notes):
+        staged.setdefault(stage, []).append(line)
+    if options.stages is None:
         keep_stages(stages.found, notes)
-        return batches
-    visits = [visit for batch in batches for visit in batch]
-    size, longer = divmod(len(visits), K)
-    cuts = [k * size + min(k, longer) for k in range(K + 1)]
-    return [visits[cuts[k] : cuts[k + 1]] for k in range(K)]
+    if not stages.found:
+        return (tuple(staged.get(None, ())),)
+    return tuple(tuple(staged.get(stage, ())) for stage in sorted(stages.found))
 
 
 def replay(instance: Instance, source: Source, options: Options, notes: list[str]) -> tuple[Instance, list[str]]:
@@ -129,12 +119,8 @@ def replay(instance: Instance, source: Source, options: Options, notes: list[str
     ignored = tuple(column for column in options.columns.ignored if isinstance(column, str))
     layout = LOG.choosing(chosen, ignored, "online", "ignore")
     table = _table(source, layout, types, options.sheet, notes)
-    counts: list[dict[str, int | Fraction]] = []
-    for batch in _batches(table, layout, options.stages, notes):
-        counts.append({})
-        for name, count in batch:
-            counts[-1][name] = counts[-1].get(name, 0) + count
-    named = dict.fromkeys(name for batch in counts for name in batch)
+    batches = _batches(table, layout, options, notes)
+    named = dict.fromkeys(name for batch in batches for name, _ in batch)
     require_same_origin(types, named)
     strays = [name for name in named if name not in types]
     if len(strays) == len(named):
@@ -148,10 +134,7 @@ def replay(instance: Instance, source: Source, options: Options, notes: list[str
         notes.append(f"the main file's {some(absent)} never arrive{'s' * (len(absent) == 1)}")
     if instance.K > 1 or any(arrival.count != 1 for arrival in types.values()):
         notes.append("the log takes the place of the main file's stages and counts")
-
-    def arrival(name: str, count: int | Fraction, k: int) -> Arrival:
-        choices = types[name].choices if name in types else ()
-        return Arrival(batch_id(name, k) if len(counts) > 1 else name, choices, Fraction(count))
-
-    stages = tuple(tuple(arrival(*pair, k) for pair in batch.items()) for k, batch in enumerate(counts, 1))
-    return replace(instance, stages=stages), strays
+    log = ArrivalLog({name: types[name].choices if name in types else () for name in named}, batches)
+    if options.stages is not None:
+        log = log.rebatched(options.stages)
+    return replace(instance, stages=log.merged, log=log), strays
