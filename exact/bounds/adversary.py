@@ -16,7 +16,7 @@ from exact.model.numbers import glance, power_above, read_whole, show
 from exact.model.progress import Progress, silent
 from exact.model.state import State
 from exact.oracle.feasibility import Inspector
-from exact.oracle.figures import brief
+from exact.oracle.figures import figure
 from exact.oracle.judging import read_tolerance
 from exact.oracle.nesting import ceiling, nested, retarget
 from exact.oracle.protocol import Implementation, Misbehaved, plain_document, read_answer, request
@@ -55,10 +55,10 @@ class Game(Run):
         return f"less than Γ({K}) + {power_above(excess)}" if excess else f"Γ({K}) = {glance(self.bound)}"
 
     def _headline(self) -> str:
-        return f"{self.name[:60]} is held to {self.held_to}, ratio {brief(self.ratio)}"
+        return f"{self.name[:60]} is held to {self.held_to}, ratio {figure(self.ratio)}"
 
     def _rows(self) -> Rows:
-        rows = ((stage.k, len(i.choices), i.count, brief(stage.value)) for stage in self.stages for i in stage.batch)
+        rows = ((stage.k, len(i.choices), i.count, figure(stage.value)) for stage in self.stages for i in stage.batch)
         return ("stage", "vertices seen", "arrivals", "value so far"), rows
 
 

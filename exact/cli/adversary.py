@@ -92,19 +92,19 @@ def _play(words: list[str], instance: "Instance", tolerance: Fraction, timeout: 
 
 
 def _print_game(game: "Game") -> None:
-    from exact.oracle.figures import brief
+    from exact.oracle.figures import figure
     from exact.regularizers.recursion import gamma
 
     K, size = game.instance.K, len(game.instance.offline)
     name = "your program" if game.policy == "external" else game.name
     say(f"The adversary against {name}: K = {K}, {counted(size, 'offline vertex', 'offline vertices')}", "")
     say_columns(*game._rows())
-    ratio = glance(game.ratio) if game.ratio == gamma(K) else brief(game.ratio)
-    say("", f"value    {brief(game.value)}", f"optimum  {glance(game.optimum)}, a perfect matching")
+    ratio = glance(game.ratio) if game.ratio == gamma(K) else figure(game.ratio)
+    say("", f"value    {figure(game.value)}", f"optimum  {glance(game.optimum)}, a perfect matching")
     say(f"ratio    {ratio}", f"{f'Γ({K})':9}{glance(gamma(K))}", "")
     if game.repair:
-        say(f"The figures are for the answers repaired, by at most {brief(game.repair, 3)} in an amount.")
+        say(f"The figures are for the answers repaired, by at most {figure(game.repair, 3)} in an amount.")
     if game.bound != gamma(K):
         say(f"The sizes are rounded, so this adversary holds every algorithm to {game.held_to}.")
-    verdict = f"Held to Γ({K})" if game.ratio <= gamma(K) else f"Held to Γ({K}) + {brief(game.ratio - gamma(K), 3)}"
+    verdict = f"Held to Γ({K})" if game.ratio <= gamma(K) else f"Held to Γ({K}) + {figure(game.ratio - gamma(K), 3)}"
     say(f"{verdict}. The independent checker has accepted this run.")

@@ -184,7 +184,7 @@ def _document(found: "Conformance", saved: str | None, again: list[str]) -> dict
 def _print_conformance(
     found: "Conformance", standard: "Standard", saved: str | None, again: list[str], both_models: bool
 ) -> None:
-    from exact.oracle.figures import brief
+    from exact.oracle.figures import figure
     from exact.oracle.wording import demands
 
     groups: dict[tuple[str, str], list[Outcome]] = {}
@@ -197,7 +197,7 @@ def _print_conformance(
         for row, group in zip(rows, groups.values(), strict=True):
             judged = [(o.judgement.ratio, o.judgement.value, o.case.name) for o in group if o.judgement]
             ratio, value, name = min(judged, default=(None, None, "-"))
-            row += [*("-" if figure is None else brief(figure) for figure in (ratio, value)), name]
+            row += [*("-" if figure is None else figure(figure) for figure in (ratio, value)), name]
     say_columns(header, rows)
     say("", *([found.remark] if found.remark else []))
     if failure := found.failure:
@@ -236,11 +236,11 @@ def _print_advice(found: "Conformance", both_models: bool) -> None:
 
 
 def _print_failure(failure: "Outcome", shrunk: bool) -> None:
-    from exact.oracle.figures import brief
+    from exact.oracle.figures import figure
     from exact.oracle.protocol import requests
 
     def amounts(allocation: Allocation) -> str:
-        parts = (f"{i} → {c} {brief(z)}" for i, shares in allocation.items() for c, z in shares.items() if z)
+        parts = (f"{i} → {c} {figure(z)}" for i, shares in allocation.items() for c, z in shares.items() if z)
         return ", ".join(parts) or "nothing"
 
     instance = failure.case.instance

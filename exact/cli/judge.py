@@ -66,16 +66,16 @@ def command(
 
 
 def _print_judgement(judgement: "Judgement") -> None:
-    from exact.oracle.figures import brief
+    from exact.oracle.figures import figure
     from exact.oracle.standards import THE_PAPERS
     from exact.oracle.wording import explain
 
     say_columns(*judgement._rows())
     feasible = "yes" if judgement.feasible else "no"
     if repair := max(stage.repair for stage in judgement.stages):
-        feasible += f"; the figures are for the allocation repaired, by at most {brief(repair, 3)} in an amount"
-    say("", f"feasible   {feasible}", f"value      {brief(judgement.value)}", f"optimum    {brief(judgement.optimum)}")
+        feasible += f"; the figures are for the allocation repaired, by at most {figure(repair, 3)} in an amount"
+    say("", f"feasible   {feasible}", f"value      {figure(judgement.value)}", f"optimum    {figure(judgement.optimum)}")
     whose = "" if judgement.standard == THE_PAPERS else ", for the paper's algorithm"
-    say(f"ratio      {brief(judgement.ratio)}")
-    say(f"guarantee  Γ({judgement.instance.K}) = {brief(judgement.guarantee)}{whose}")
+    say(f"ratio      {figure(judgement.ratio)}")
+    say(f"guarantee  Γ({judgement.instance.K}) = {figure(judgement.guarantee)}{whose}")
     say("", *explain(judgement))

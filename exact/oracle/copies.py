@@ -5,19 +5,32 @@ was left of that sum. So the split is forced until that best is tied. Past a tie
 finds nothing proves nothing.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 from exact.model.numbers import ONE, ZERO
-from exact.model.parts import Offer, Vertex
+from exact.model.parts import Arrival, Offer, Vertex
 from exact.model.state import State
 from exact.policies.regularized import regularized
 from exact.solvers.certify import certify_stage
 from exact.stages.stage import Stage
 
 MOST_TRIES = 300
+"""The search gives up after so many partial splits."""
+TINY = Fraction(1, 10**60)
+"""At tolerance 0, choices count as tied if they earn the same to within this share."""
+
 Shares = dict[str, Fraction]
+"""Amounts by choice id."""
+
+
+def shares_a_vertex(arrival: Arrival) -> bool:
+    """Whether two of the arrival's offers go to one vertex, so that taking one changes what the other is worth."""
+    vertices = [offer.vertex for choice in arrival.choices for offer in choice.offers]
+    return len(set(vertices)) < len(vertices)
 
 
 def split_into_copies(alone: Stage, allowed: Fraction, arrivals: int) -> tuple[list[Stage], int]:
@@ -26,32 +39,48 @@ def split_into_copies(alone: Stage, allowed: Fraction, arrivals: int) -> tuple[l
     `allowed` is the shortfall that the batch's `arrivals` may have together.
     """
     (arrival,) = alone.batch
-    vertices = [offer.vertex for choice in arrival.choices for offer in choice.offers]
     # Choices that share no vertex earn concave amounts that add up, so the copies' best is the whole arrival's.
-    if arrival.count <= 1 or len(set(vertices)) == len(vertices):
+    if arrival.count <= 1 or not shares_a_vertex(arrival):
         return [alone], 1
-    start, enough = _Split(alone), allowed / arrivals
-    if (best := start.completed()).loss <= enough:
-        return list(best.copies), 0
-    while start.left and len(start.tied(allowed)) == 1:
-        start = start.served(start.best())
-    if not start.left:
-        return list(start.copies), len(start.copies)
-    # Whichever way the tie is broken, this one copy earns the same.
-    first = start.served(start.best(), most=1)
-    best = fallback = first.completed()
-    stack, seen = [start] if first.loss <= allowed else [], set[object]()
-    while stack and len(seen) < MOST_TRIES and best.loss > enough:
+
+    small_loss = allowed / arrivals
+    first_guess = _Split(alone).completed()
+    if first_guess.loss <= small_loss:
+        return list(first_guess.copies), 0
+
+    forced = _Split(alone)
+    while forced.left and len(forced.tied(allowed)) == 1:
+        forced = forced.served(forced.best())
+    if not forced.left:
+        return list(forced.copies), len(forced.copies)
+
+    # Whichever way the tie is broken, this one copy earns the same, so its shortfall is certain too.
+    past_the_tie = forced.served(forced.best(), most=1)
+    fallback = past_the_tie.completed()
+    if past_the_tie.loss <= allowed:
+        better = _search(forced, fallback, small_loss, allowed)
+        if better is not fallback:
+            return list(better.copies), len(forced.copies)
+    return list(fallback.copies), len(forced.copies) + 1
+
+
+def _search(start: _Split, best: _Split, small_loss: Fraction, allowed: Fraction) -> _Split:
+    """A depth-first search through the ways to break ties, for a split that loses less than `best`."""
+    stack, seen = [start], set[object]()
+    while stack and len(seen) < MOST_TRIES and best.loss > small_loss:
         split = stack.pop()
-        if split.loss >= best.loss or split.loss > allowed or (key := (split.left, *split.shares.items())) in seen:
+        position = (split.left, *split.shares.items())
+        if split.loss >= best.loss or split.loss > allowed or position in seen:
             continue
-        seen.add(key)
+        seen.add(position)
         if not split.left:
             best = split
             continue
         ways = split.tied(allowed)
-        stack += [split.served(way, most=1) for way in ways if len(ways) > 1] + [*map(split.served, ways)]
-    return list(best.copies), len(start.copies) + (best is fallback)
+        if len(ways) > 1:
+            stack += [split.served(way, most=1) for way in ways]
+        stack += [split.served(way) for way in ways]
+    return best
 
 
 @dataclass(frozen=True)
@@ -63,71 +92,106 @@ class _Split:
     loss: Fraction = ZERO
 
     @property
+    def arrival(self) -> Arrival:
+        return self.rest.batch[0]
+
+    @property
     def left(self) -> Fraction:
-        return self.rest.batch[0].count
+        """The count that is not served yet."""
+        return self.arrival.count
 
     @property
     def shares(self) -> Shares:
-        return self.rest.allocation[self.rest.batch[0].id]
+        """The amounts that no copy has taken yet."""
+        return self.rest.allocation[self.arrival.id]
+
+    @property
+    def next_size(self) -> Fraction:
+        return min(self.left, ONE)
 
     @cached_property
-    def _steepest(self) -> Fraction:
+    def _bonus(self) -> Fraction:
         """More than any choice earns for a copy."""
-        return 2 * max(sum((o.price * o.amount for o in c.offers), ZERO) for c in self.rest.batch[0].choices) or ONE
+        most = max(sum((o.price * o.amount for o in choice.offers), ZERO) for choice in self.arrival.choices)
+        return 2 * most or ONE
 
     def _stage(self, count: Fraction, shares: Shares, times: int = 1) -> Stage:
-        arrival = replace(self.rest.batch[0], count=count * times)
-        return replace(self.rest, batch=(arrival,), allocation={arrival.id: {c: z * times for c, z in shares.items()}})
+        """The stage in which the next `times` copies, each of size `count`, take `shares` each."""
+        arrival = replace(self.arrival, count=count * times)
+        amounts = {c: share * times for c, share in shares.items()}
+        return replace(self.rest, batch=(arrival,), allocation={arrival.id: amounts})
 
     def best(self, favourite: str | None = None, favour: Fraction = ZERO) -> Shares:
-        """The part of `shares` that earns most for the next copy.
+        """The part of `shares` that earns most for the next copy, if the choice `favourite` earns `favour` more.
 
-        A bonus from a made-up vertex, whose capacity is what is left of a choice, keeps the copy within `shares`.
+        The greedy stage's LP finds it. To keep the copy within `shares`, each choice also earns a large bonus from a
+        made-up vertex, whose capacity is what is left of that choice.
         """
-        size, shares, state = min(self.left, ONE), self.shares, self.rest.before
+        size, shares, state = self.next_size, self.shares, self.rest.before
         if sum(shares.values()) <= size or len(shares) == 1:
-            return {c: min(z, size) for c, z in shares.items()}
-        used = [choice for choice in self.rest.batch[0].choices if choice.id in shares]
-        capacities = [*(vertex.capacity for vertex in state.offline), *(shares[choice.id] for choice in used)]
+            return {c: min(share, size) for c, share in shares.items()}
+        capacities = [vertex.capacity for vertex in state.offline]
+        choices = []
+        for choice in self.arrival.choices:
+            if choice.id in shares:
+                bonus = self._bonus + favour if choice.id == favourite else self._bonus
+                choices.append(replace(choice, offers=(*choice.offers, Offer(len(capacities), bonus))))
+                capacities.append(shares[choice.id])
         offline = tuple(Vertex(str(j), capacity=capacity) for j, capacity in enumerate(capacities))
-        choices = tuple(
-            replace(c, offers=(*c.offers, Offer(j, self._steepest + favour * (c.id == favourite))))
-            for j, c in enumerate(used, len(state.offline))
-        )
-        arrival = replace(self.rest.batch[0], choices=choices, count=size)
-        before = State(offline, state.held + ((),) * len(used))
-        found = regularized(replace(self.rest, batch=(arrival,), before=before), 1)
-        certify_stage(found.model, before, found.batch, found.allocation, None, ZERO, found.thresholds)
-        return found.allocation[arrival.id]
+        before = State(offline, state.held + ((),) * len(choices))
+        copy = replace(self.arrival, choices=tuple(choices), count=size)
+        solved = regularized(replace(self.rest, batch=(copy,), before=before), 1)
+        certify_stage(solved.model, before, solved.batch, solved.allocation, None, ZERO, solved.thresholds)
+        return solved.allocation[copy.id]
 
     def tied(self, allowed: Fraction) -> list[Shares]:
         """The best for the next copy with each choice as the favourite; and if they differ, two mixtures."""
-        favour = allowed / max(self.left, ONE) / 2 or self._steepest / 10**60
-        ways: list[Shares] = []
-        for way in [self.best(c, favour) for c in self.shares] or [{}]:
-            apart = (sum(abs(way.get(c, ZERO) - other.get(c, ZERO)) for c in self.shares) for other in ways)
-            if all(distance * self._steepest > favour for distance in apart):
-                ways.append(way)
-        if len(ways) == 1:
-            return ways
-        mean = {c: sum((way.get(c, ZERO) for way in ways), ZERO) / len(ways) for c in self.shares}
-        return [{c: z * min(self.left, ONE) / sum(self.shares.values()) for c, z in self.shares.items()}, mean, *ways]
+        favour = allowed / max(self.left, ONE) / 2 or self._bonus * TINY
 
-    def served(self, shares: Shares, most: int | None = None) -> "_Split":
+        def differ(one: Shares, other: Shares) -> bool:
+            distance = sum(abs(one.get(c, ZERO) - other.get(c, ZERO)) for c in self.shares)
+            return distance * self._bonus > favour
+
+        ways: list[Shares] = []
+        for favourite in self.shares:
+            way = self.best(favourite, favour)
+            if all(differ(way, other) for other in ways):
+                ways.append(way)
+        if len(ways) <= 1:
+            return ways or [{}]
+        total = sum(self.shares.values())
+        in_proportion = {c: share * self.next_size / total for c, share in self.shares.items()}
+        mean = {c: sum((way.get(c, ZERO) for way in ways), ZERO) / len(ways) for c in self.shares}
+        return [in_proportion, mean, *ways]
+
+    def served(self, shares: Shares, most: int | None = None) -> _Split:
         """Up to `most` copies take these shares, for as long as each earns the same. So a count costs no time."""
-        size, before = min(self.left, ONE) if shares else self.left, self.rest.before.value
-        gain = self._stage(size, shares).value - before
-        low, high = 1, most or min([self.left // size, *(self.shares[c] // z for c, z in shares.items() if z)])
+        size = self.next_size if shares else self.left
+        if most is None:
+            enough_for = [self.shares[c] // share for c, share in shares.items() if share]
+            most = min([self.left // size, *enough_for])
+        times = self._steady_copies(size, shares, most)
+        copies = self._stage(size, shares, times)
+        unused = {c: share - times * shares.get(c, ZERO) for c, share in self.shares.items()}
+        rest = self._stage(self.left - times * size, {c: share for c, share in unused.items() if share})
+        loss = regularized(copies, 1).value - copies.value
+        return _Split(replace(rest, before=copies.after), (*self.copies, copies), self.loss + loss)
+
+    def _steady_copies(self, size: Fraction, shares: Shares, most: int) -> int:
+        """How many copies in a row earn what the first does. Earnings only fall, so bisection finds it."""
+        value_before = self.rest.before.value
+        first_gain = self._stage(size, shares).value - value_before
+        low, high = 1, most
         while low < high:
             middle = (low + high + 1) // 2
-            steady = self._stage(size, shares, middle).value - before == middle * gain
-            low, high = (middle, high) if steady else (low, middle - 1)
-        copy = self._stage(size, shares, low)
-        unused = {c: over for c, z in self.shares.items() if (over := z - low * shares.get(c, ZERO))}
-        rest = replace(self._stage(self.left - low * size, unused), before=copy.after)
-        return _Split(rest, (*self.copies, copy), self.loss + regularized(copy, 1).value - copy.value)
+            if self._stage(size, shares, middle).value - value_before == middle * first_gain:
+                low = middle
+            else:
+                high = middle - 1
+        return low
 
-    def completed(self) -> "_Split":
+    def completed(self) -> _Split:
+        """The split in which every further copy takes the best of what is left."""
         split = self
         while split.left:
             split = split.served(split.best())

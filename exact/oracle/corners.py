@@ -1,6 +1,10 @@
-"""Designed instances. Each isolates one part of the algorithm, so that a mistake in it fails whatever the seed."""
+"""Corner cases: small instances, each designed to isolate one part of the algorithm.
+
+A mistake in that part then fails whatever the seed of the random cases.
+"""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from string import ascii_lowercase
 from typing import Any
 
@@ -17,23 +21,26 @@ def matching(offline: dict[str, tuple[Any, Any]], *stages: Sequence[tuple[Any, S
 def auction(capacities: dict[str, Any], *stages: list[tuple[Any, ...]]) -> Instance:
     """Each arrival has a count and then its configurations, each from a vertex to a price and an amount."""
 
-    def configuration(c: int, offers: dict[str, tuple[Any, Any]]) -> dict[str, Any]:
-        return {"id": f"c{c}", "offers": [{"to": j, "price": p, "amount": a} for j, (p, a) in offers.items()]}
+    def arrival(count: Any, *configurations: dict[str, tuple[Any, Any]]) -> dict[str, Any]:
+        written = []
+        for c, terms in enumerate(configurations, 1):
+            offers = [{"to": j, "price": price, "amount": amount} for j, (price, amount) in terms.items()]
+            written.append({"id": f"c{c}", "offers": offers})
+        return {"count": count, "configurations": written}
 
-    batches = [
-        [{"count": count, "configurations": [configuration(*c) for c in enumerate(rest, 1)]} for count, *rest in batch]
-        for batch in stages
-    ]
-    return _numbered("configuration", [{"id": j, "capacity": n} for j, n in capacities.items()], batches)
+    vertices = [{"id": j, "capacity": capacity} for j, capacity in capacities.items()]
+    return _numbered("configuration", vertices, [[arrival(*entry) for entry in batch] for batch in stages])
 
 
 def _numbered(model: str, offline: list[dict[str, Any]], stages: list[list[dict[str, Any]]]) -> Instance:
-    for i, arrival in enumerate((arrival for batch in stages for arrival in batch), 1):
+    """The instance whose arrivals are called u1, u2 and so on."""
+    for i, arrival in enumerate(chain(*stages), 1):
         arrival["id"] = f"u{i}"
     return Instance.from_dict({"model": model, "offline": offline, "stages": stages})
 
 
 UNIT = (1, 1)
+"""A weight and a capacity of 1."""
 ONE_EDGE = matching({"a": UNIT}, [(1, "a")])
 # Copy by copy, greedy takes the bundle and earns 5. Both copies at once would earn 6.
 TWO_COPIES = auction({"a": 1, "b": 1}, [(2, {"a": (3, 1)}, {"b": (3, 1)}, {"a": (2, 1), "b": (2, 1)})])
@@ -41,7 +48,8 @@ TWO_COPIES = auction({"a": 1, "b": 1}, [(2, {"a": (3, 1)}, {"b": (3, 1)}, {"a": 
 
 def degrees(K: int) -> Instance:
     """With unequal weights and half-full vertices, every regularizer gives loads of its own, in every stage."""
-    names = ascii_lowercase[: 2 * K] if K <= 13 else [f"v{j + 1}" for j in range(2 * K)]
+    size = 2 * K
+    names = ascii_lowercase[:size] if size <= len(ascii_lowercase) else [f"v{j + 1}" for j in range(size)]
     pairs = [names[2 * k : 2 * k + 2] for k in range(K)]
     offline = {j: (weight, 1) for pair in pairs for j, weight in zip(pair, (2, 1), strict=True)}
     return matching(offline, *([(1, pair)] for pair in pairs))
@@ -71,6 +79,7 @@ def matching_corners() -> Iterator[tuple[str, Instance]]:
 
 
 def configuration_corners() -> Iterator[tuple[str, Instance]]:
+    """What matching lacks: disposal, several prices at one vertex, and choices with several offers or none."""
     cheap, dear, other = {"a": (1, 1)}, {"a": (4, 1)}, {"b": (1, 1)}
     both = {"a": 1, "b": 1}
     yield "last-disposal", auction(both, [(1, cheap)], [(0.5, dear, other)])
@@ -87,6 +96,7 @@ def configuration_corners() -> Iterator[tuple[str, Instance]]:
 
 
 def hard_corners() -> Iterator[tuple[str, Instance]]:
+    """Near-ties and wide scales, which a sound float solver may fail."""
     for name, heavier in (("1e-9", "1.000000001"), ("1e-20", "1.00000000000000000001")):
         offline = {"a": UNIT, "b": (heavier, 1), "c": UNIT}
         yield f"near-tie-{name}", matching(offline, [(1, "abc")], [(0.5, "ab")], [(0.5, "abc")])

@@ -14,7 +14,7 @@ from exact.model.numbers import ONE, power_above, read_number, show, write
 from exact.model.progress import Progress, silent
 from exact.model.state import State
 from exact.oracle.feasibility import Inspector, Violation, unknown_arrival
-from exact.oracle.figures import between, brief
+from exact.oracle.figures import between, figure
 from exact.oracle.standards import ANY, STANDARDS, THE_PAPERS, Standard, read_standard
 from exact.oracle.verdicts import StageVerdict, Verdict, follows, judge_stage
 from exact.policies.hindsight import offline
@@ -159,13 +159,13 @@ class Judgement(Result):
     def _headline(self) -> str:
         place = "" if self.first_bad_stage is None else f" in stage {self.first_bad_stage}"
         verdict = f"{self.verdict}{place} as {self.standard.name[:60]}{'' if self.feasible else ', infeasible'}"
-        return f"{verdict}, value {brief(self.value)}, ratio {brief(self.ratio)}"
+        return f"{verdict}, value {figure(self.value)}, ratio {figure(self.ratio)}"
 
     def _rows(self) -> Rows:
         if self.standard.cut is None:
-            return ("stage", "value so far", "verdict"), [(s.k, brief(s.value), s.outcome) for s in self.stages]
+            return ("stage", "value so far", "verdict"), [(s.k, figure(s.value), s.outcome) for s in self.stages]
         rows = (
-            (s.k, brief(s.value), between(*s.shortfall), brief(s.allowed, 3), brief(s.distance, 3), s.outcome)
+            (s.k, figure(s.value), between(*s.shortfall), figure(s.allowed, 3), figure(s.distance, 3), s.outcome)
             for s in self.stages
         )
         return ("stage", "value so far", "shortfall", "allowed", "load distance", "verdict"), rows

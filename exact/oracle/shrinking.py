@@ -1,13 +1,18 @@
-"""A failing instance made smaller, one step at a time, for as long as it still fails."""
+"""A failing instance made smaller, one step at a time, for as long as it still fails.
+
+A step removes something, or replaces a number by 1 or by the nearest whole number. So shrinking ends, whole counts
+stay whole, and a price of 1 stays 1.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 from typing import TypeVar
 
 from exact.model.instance import Instance
 from exact.model.numbers import ONE
-from exact.model.parts import Arrival, Choice, Vertex, edge_choices
+from exact.model.parts import Arrival, Choice, Offer, Vertex, edge_choices
 
 T = TypeVar("T")
 
@@ -15,25 +20,28 @@ T = TypeVar("T")
 def shrink(
     instance: Instance, fails: Callable[[Instance], bool], go_on: Callable[[], bool], least_stages: int = 1
 ) -> Instance:
-    """Every step removes something or simplifies a number, so this ends even if `go_on` never says so."""
-    tried, start = {instance}, None
-    while instance != start:
-        start = instance
+    """The smallest instance found that still `fails`. No further one is tried once `go_on` says no."""
+    tried = {instance}
+
+    def first_failing(candidates: Iterator[Instance], skipped: int) -> tuple[int, Instance] | None:
+        for place, smaller in islice(enumerate(candidates), skipped, None):
+            if smaller in tried or least_stages > smaller.K:
+                continue
+            if not go_on():
+                return None
+            tried.add(smaller)
+            if fails(smaller):
+                return place, smaller
+        return None
+
+    before_the_round = None
+    while instance != before_the_round:
+        before_the_round = instance
         for steps in (_fewer_stages, _fewer_arrivals, _fewer_vertices, _simpler_arrivals, _simpler_vertices):
-            # After a success, the steps before it would most likely fail again; the next round has them.
+            # After a success, the steps before it would most likely be in vain again. The next round has them.
             place = 0
-            while True:
-                for n, smaller in enumerate(steps(instance)):
-                    if n < place or smaller in tried or least_stages > smaller.K:
-                        continue
-                    if not go_on():
-                        return instance
-                    tried.add(smaller)
-                    if fails(smaller):
-                        instance, place = smaller, n
-                        break
-                else:
-                    break
+            while success := first_failing(steps(instance), place):
+                place, instance = success
     return instance
 
 
@@ -62,54 +70,65 @@ def _fewer_stages(instance: Instance) -> Iterator[Instance]:
 
 
 def _fewer_arrivals(instance: Instance) -> Iterator[Instance]:
-    for kept in _without_some(tuple(arrival.id for arrival in instance.arrivals())):
-        names = set(kept)
-        yield replace(instance, stages=tuple(tuple(i for i in batch if i.id in names) for batch in instance.stages))
+    names = tuple(arrival.id for arrival in instance.arrivals())
+    for kept in map(set, _without_some(names)):
+        stages = tuple(tuple(arrival for arrival in batch if arrival.id in kept) for batch in instance.stages)
+        yield replace(instance, stages=stages)
 
 
 def _fewer_vertices(instance: Instance) -> Iterator[Instance]:
-    return (_on(instance, offline) for offline in _without_some(instance.offline) if offline)
+    return (_on_vertices(instance, offline) for offline in _without_some(instance.offline) if offline)
 
 
 def _simpler_vertices(instance: Instance) -> Iterator[Instance]:
     for j, vertex in enumerate(instance.offline):
-        for number in _simpler_numbers(vertex.capacity):
-            yield _on(instance, _with(instance.offline, j, replace(vertex, capacity=number)))
-        for number in _simpler_numbers(vertex.weight):
-            yield _on(instance, _with(instance.offline, j, replace(vertex, weight=number)))
+        variants = [replace(vertex, capacity=number) for number in _simpler_numbers(vertex.capacity)]
+        variants += [replace(vertex, weight=number) for number in _simpler_numbers(vertex.weight)]
+        for simpler in variants:
+            yield _on_vertices(instance, _with(instance.offline, j, simpler))
 
 
-def _on(instance: Instance, offline: tuple[Vertex, ...]) -> Instance:
+def _on_vertices(instance: Instance, offline: tuple[Vertex, ...]) -> Instance:
     """The instance on other offline vertices, matched by id. A choice goes when its last offer does."""
-    index, edges = {vertex.id: j for j, vertex in enumerate(offline)}, edge_choices(offline)
-    moved = {j: index[vertex.id] for j, vertex in enumerate(instance.offline) if vertex.id in index}
+    by_id = {vertex.id: j for j, vertex in enumerate(offline)}
+    new_index = {j: by_id[vertex.id] for j, vertex in enumerate(instance.offline) if vertex.id in by_id}
+    edges = edge_choices(offline)
 
-    def choices(arrival: Arrival) -> Iterator[Choice]:
+    def moved(arrival: Arrival) -> Arrival:
+        choices = []
         for choice in arrival.choices:
-            offers = tuple(replace(o, vertex=moved[o.vertex]) for o in choice.offers if o.vertex in moved)
-            if offers or not choice.offers:
-                yield edges[offers[0].vertex] if instance.model == "matching" else Choice(choice.id, offers)
+            offers = tuple(replace(o, vertex=new_index[o.vertex]) for o in choice.offers if o.vertex in new_index)
+            if choice.offers and not offers:
+                continue
+            # In matching an offer's price is its vertex's weight, which may be what has changed.
+            choices.append(edges[offers[0].vertex] if instance.model == "matching" else Choice(choice.id, offers))
+        return replace(arrival, choices=tuple(choices))
 
-    stages = tuple(tuple(replace(i, choices=tuple(choices(i))) for i in batch) for batch in instance.stages)
-    return Instance(instance.model, offline, stages)
+    return Instance(instance.model, offline, tuple(tuple(map(moved, batch)) for batch in instance.stages))
 
 
 def _simpler_arrivals(instance: Instance) -> Iterator[Instance]:
     for k, batch in enumerate(instance.stages):
         for i, arrival in enumerate(batch):
-            for simpler in _variants(arrival, instance.model == "configuration"):
+            for simpler in _variants(arrival, has_own_offers=instance.model == "configuration"):
                 yield replace(instance, stages=_with(instance.stages, k, _with(batch, i, simpler)))
 
 
-def _variants(arrival: Arrival, own_offers: bool) -> Iterator[Arrival]:
+def _variants(arrival: Arrival, has_own_offers: bool) -> Iterator[Arrival]:
     for choices in _without_some(arrival.choices):
         yield replace(arrival, choices=choices)
     for number in _simpler_numbers(arrival.count):
         yield replace(arrival, count=number)
-    for c, choice in enumerate(arrival.choices if own_offers else ()):
-        variants = [offers for offers in _without_some(choice.offers) if offers]
-        for o, offer in enumerate(choice.offers):
-            variants += [_with(choice.offers, o, replace(offer, amount=n)) for n in _simpler_numbers(offer.amount)]
-            variants += [_with(choice.offers, o, replace(offer, price=n)) for n in _simpler_numbers(offer.price)]
-        for offers in variants:
-            yield replace(arrival, choices=_with(arrival.choices, c, Choice(choice.id, offers)))
+    if has_own_offers:
+        for c, choice in enumerate(arrival.choices):
+            for offers in _simpler_offers(choice.offers):
+                yield replace(arrival, choices=_with(arrival.choices, c, Choice(choice.id, offers)))
+
+
+def _simpler_offers(offers: tuple[Offer, ...]) -> Iterator[tuple[Offer, ...]]:
+    yield from (fewer for fewer in _without_some(offers) if fewer)
+    for place, offer in enumerate(offers):
+        for number in _simpler_numbers(offer.amount):
+            yield _with(offers, place, replace(offer, amount=number))
+        for number in _simpler_numbers(offer.price):
+            yield _with(offers, place, replace(offer, price=number))

@@ -14,36 +14,45 @@ from exact.policies.runs import solve
 from exact.stages.stage import Stage
 
 PLACES = 20
+"""The decimal places of an enclosure."""
 
 
 def vectors(progress: Progress = silent) -> Iterator[dict[str, Any]]:
     """One `kstage.vector/1` document for each default case of `conform` that does not adapt to the answers."""
     for case in (*cases("matching", 0), *cases("configuration", 0)):
-        if not case.adaptive:
-            progress(name := f"{case.instance.model}-{case.name}")
-            run = solve(case.instance)
-            yield {
-                "format": "kstage.vector/1",
-                "name": name,
-                "instance": plain_document(case.instance),
-                "stages": [_stage(stage) for stage in run.stages],
-                "value": _enclosure(run.value, run.value),
-                "optimum": _enclosure(run.optimum, run.optimum),
-                "ratio": _enclosure(run.ratio, run.ratio),
-                "guarantee": write(run.guarantee or ZERO),
-            }
+        if case.adaptive:
+            continue
+        name = f"{case.instance.model}-{case.name}"
+        progress(name)
+        run = solve(case.instance)
+        yield {
+            "format": "kstage.vector/1",
+            "name": name,
+            "instance": plain_document(case.instance),
+            "stages": [_stage(stage) for stage in run.stages],
+            "value": _enclosure(run.value, run.value),
+            "optimum": _enclosure(run.optimum, run.optimum),
+            "ratio": _enclosure(run.ratio, run.ratio),
+            "guarantee": write(run.guarantee or ZERO),
+        }
 
 
 def _stage(stage: Stage) -> dict[str, Any]:
-    """The last stage's loads are not unique, so it has only a value."""
-    loads, lower, upper = [], stage.value, stage.value
-    for vertex in stage.before.offline if stage.curve else ():
-        below = ZERO
-        for price, load in stage.levels[vertex.id].items() if vertex.capacity else ():
+    """Enclosures that hold for every optimum of the stage. A greedy stage has only a value: its loads are not unique.
+
+    The value is the sum of each vertex's loads over its prices, so the loads' enclosures give one for the value.
+    """
+    vertices = [vertex for vertex in stage.before.offline if vertex.capacity] if stage.curve else []
+    loads = []
+    lower = upper = stage.value
+    for vertex in vertices:
+        price_below = ZERO
+        for price, load in stage.levels[vertex.id].items():
             loads.append({"vertex": vertex.id, "price": plain_number(price), **_enclosure(load.lower, load.upper)})
-            lower -= vertex.capacity * (price - below) * (load.value - load.lower)
-            upper += vertex.capacity * (price - below) * (load.upper - load.value)
-            below = price
+            value_when_full = vertex.capacity * (price - price_below)
+            lower -= value_when_full * (load.value - load.lower)
+            upper += value_when_full * (load.upper - load.value)
+            price_below = price
     allocation = write_allocation(stage.allocation)
     return {"stage": stage.k, "loads": loads, "value": _enclosure(lower, upper), "allocation": allocation}
 

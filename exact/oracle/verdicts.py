@@ -12,9 +12,9 @@ from exact.model.allocation import Allocation
 from exact.model.display import Result, Rows
 from exact.model.numbers import ONE, ZERO, write
 from exact.model.progress import pulse
-from exact.oracle.differences import Difference, compare
+from exact.oracle.differences import Difference, culprits, load_distance
 from exact.oracle.feasibility import Inspector, Violation
-from exact.oracle.figures import between, brief
+from exact.oracle.figures import between, figure
 from exact.oracle.standards import Standard, Step
 from exact.policies.regularized import regularized
 from exact.solvers.certify import replay_stage
@@ -79,10 +79,10 @@ class StageVerdict(Result):
         }
 
     def _headline(self) -> str:
-        return f"stage {self.k}, {self.outcome}, shortfall {between(*self.shortfall)}, allowed {brief(self.allowed, 3)}"
+        return f"stage {self.k}, {self.outcome}, shortfall {between(*self.shortfall)}, allowed {figure(self.allowed, 3)}"
 
     def _rows(self) -> Rows:
-        rows = ((f.vertex, brief(f.price), brief(f.load), brief(f.reference)) for f in self.faults)
+        rows = ((f.vertex, figure(f.price), figure(f.load), figure(f.reference)) for f in self.faults)
         return ("vertex", "price", "load", "ours") if self.faults else (), rows
 
 
@@ -111,8 +111,8 @@ def judge_stage(given: Stage, inspector: Inspector, standard: Standard) -> tuple
     lower, upper = _total(steps)
     verdict: Verdict = "fail" if violations or lower > allowed else "pass" if upper <= allowed else "undecided"
     worst = max(steps, key=lambda found: found.proved if lower > allowed else found.upper, default=None)
-    compared = [compare(found.step.stage, found.ours, failed=found is worst and lower > allowed) for found in steps]
-    distance, faults = max((d for d, _ in compared), default=ZERO), next((f for _, f in compared if f), ())
+    distance = max((load_distance(found.step.stage, found.ours) for found in steps), default=ZERO)
+    faults = culprits(worst.step.stage, worst.ours) if worst and lower > allowed else ()
     arrival, guessed = (worst.step.arrival, not worst.step.certain) if worst and upper > allowed else (None, False)
     figures = theirs.value, (lower, upper), allowed, distance, repair, tuple(violations), faults, allocation
     return StageVerdict(given.k, verdict, *figures, _reference(steps), worth, arrival, guessed), theirs

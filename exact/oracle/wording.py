@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from exact.model.numbers import power_above
 from exact.oracle.feasibility import Violation
-from exact.oracle.figures import between, brief
+from exact.oracle.figures import between, figure
 from exact.oracle.judging import Judgement
 from exact.oracle.standards import THE_PAPERS, Standard
 from exact.oracle.verdicts import DIGITS
@@ -49,7 +49,7 @@ def hints(judgement: Judgement, option: str) -> list[str]:
 def explain(judgement: Judgement) -> list[str]:
     """The verdict, and what is wrong with the first stage that does not pass."""
     if judgement.ok:
-        within = f"within the tolerance of {brief(judgement.tolerance)}" if judgement.tolerance else "exactly"
+        within = f"within the tolerance of {figure(judgement.tolerance)}" if judgement.tolerance else "exactly"
         return [f"Pass: every stage is {demands(judgement.standard)}, {within}."]
     if judgement.strays:
         return ["Fail: the allocation is not for this instance.", *_listed([*map(violation_text, judgement.strays)])]
@@ -69,13 +69,13 @@ def explain(judgement: Judgement) -> list[str]:
         return [f"Fail: stage {stage.k} is not feasible.", *_listed([*map(violation_text, stage.violations)])]
     faults = [] if stage.arrival is None else [f"arrival {stage.arrival!r} loses most. Right after it:"]
     for fault in stage.faults:
-        level = f" at price {brief(fault.price)} or more" if judgement.instance.model == "configuration" else ""
-        loads = f"has load {brief(fault.load)}{level}; ours is {brief(fault.reference)}"
-        if brief(fault.load) == brief(fault.reference) or fault.distance < Fraction(1, 10**6):
-            loads += f", {brief(fault.distance, 3)} away"
+        level = f" at price {figure(fault.price)} or more" if judgement.instance.model == "configuration" else ""
+        loads = f"has load {figure(fault.load)}{level}; ours is {figure(fault.reference)}"
+        if figure(fault.load) == figure(fault.reference) or fault.distance < Fraction(1, 10**6):
+            loads += f", {figure(fault.distance, 3)} away"
         faults.append(f"vertex {fault.vertex!r} {loads}")
     whose = "" if judgement.standard == THE_PAPERS else f" for {_named(judgement.standard)}"
-    short = f"{between(*stage.shortfall)} short of its optimum{whose}, where {brief(stage.allowed, 3)} is allowed"
+    short = f"{between(*stage.shortfall)} short of its optimum{whose}, where {figure(stage.allowed, 3)} is allowed"
     return [f"Fail: stage {stage.k} is {short}.", *_listed(faults)]
 
 
@@ -86,7 +86,7 @@ def _listed(lines: list[str]) -> list[str]:
 
 def violation_text(violation: Violation) -> str:
     arrival, choice = (repr((name or "")[:60]) for name in (violation.arrival, violation.choice))
-    excess = brief(violation.excess, 3)
+    excess = figure(violation.excess, 3)
     return {
         "unknown-arrival": f"there is no arrival {arrival} here",
         "unknown-choice": f"arrival {arrival} gives {excess} to {choice}, which is not one of its choices",

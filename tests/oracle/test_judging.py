@@ -9,7 +9,7 @@ import pytest
 import exact
 from exact.oracle import judging, verdicts
 from exact.oracle.corners import auction, matching
-from exact.oracle.figures import brief
+from exact.oracle.figures import figure
 from exact.oracle.wording import explain
 from tests.solvers.families import IRRATIONAL, small_instance
 
@@ -182,4 +182,4 @@ def test_bad_input(arguments, reason):
 
 def test_rounded_numbers_are_marked():
     numbers = F(19, 27), F("0.4999"), F(1, 3000), F(10**5000), F(10**5000 + 1), F(0)
-    assert [*map(brief, numbers)] == ["19/27 ≈ 0.7037", "0.4999", "≈3.333333e-4", "1e+5000", "≈1e+5000", "0"]
+    assert [*map(figure, numbers)] == ["19/27 ≈ 0.7037", "0.4999", "≈3.333333e-4", "1e+5000", "≈1e+5000", "0"]
