@@ -8,7 +8,7 @@ from proofs_check.certificates.budget import Metered, spend
 from proofs_check.certificates.duals import require_feasible
 from proofs_check.certificates.gaps import Greedy, Regularized
 from proofs_check.certificates.market import Market, read_market
-from proofs_check.certificates.reading import array, known, number, record, same, string, whole
+from proofs_check.certificates.reading import array, number, record, same, string, whole
 from proofs_check.certificates.replay import Replay
 from proofs_check.shared import formulas
 from proofs_check.shared.curves import Curve
@@ -26,9 +26,19 @@ Promise = tuple[int, int, Fraction, Fraction]
 
 def check_run(document: dict[str, Any]) -> list[str]:
     integral, named = document.get("integral") is True, "regularizer" in document
-    followed = known(document.get("policy"), "policy", POLICIES) == "regularized" and not integral
+    if not (policy := string(document.get("policy"), "policy", "a name")):
+        raise Rejected("policy: the name is empty")
+    # Any other name is only a label, and so is a seed: neither is held against the allocation.
+    followed = policy == "regularized" and not integral
     evidence = ("digits", "gaps", "thresholds", "regularizer" if named else "guarantee") if followed else ()
-    record(document, "the run", (*EVERY_RUN, *evidence), ("integral",) if integral else ())
+    record(
+        document,
+        "the run",
+        (*EVERY_RUN, *evidence),
+        ("integral", "seed") if integral else () if followed else ("seed",),
+    )
+    if (seed := number(document.get("seed", 0), "seed")).denominator != 1:
+        raise Rejected(f"seed: {show(seed)} is not a whole number")
     market = read_market(document["instance"])
     run = Replay(market, document["allocation"], "allocation")
     if integral and not run.is_integral():

@@ -69,6 +69,7 @@ def allocation(**amounts):
 H = F(1, 2)
 FIRST = {"u1": {"v1": H, "v3": H}, "u2": {"v2": H, "v4": H}}
 CONFIGURATIONS = "instance", "stages", 0, 0, "configurations"
+AS_A_BASELINE = [("policy", "ranking"), *((key, GONE) for key in ("digits", "gaps", "thresholds", "guarantee"))]
 FORGERIES = {
     "value": ("auction", [("value", plus(TINY))], r"^value: claimed .* derived .* \(off by ≈1.0*e-70\)"),
     "ratio": ("auction", [("ratio", plus(-TINY))], "^ratio: claimed"),
@@ -122,7 +123,12 @@ FORGERIES = {
         [allocation(**FIRST, u3={"v3": H}), ("value", "5/2"), ("ratio", "5/8")],
         "^the gap of stage 2: claimed 0, derived 1/2",
     ),
-    "unknown policy": ("hard", [("policy", "best")], "^policy: 'best' is unknown"),
+    "empty policy": ("hard", [("policy", "")], "^policy: the name is empty"),
+    "policy that is no text": ("hard", [("policy", 7)], "^policy: expected a name, found a number"),
+    "new policy with a guarantee": ("hard", [("policy", "best")], "does not belong here"),
+    "seed with a guarantee": ("hard", [("seed", "1")], "the field 'seed' does not belong here"),
+    "fractional seed": ("hard", [*AS_A_BASELINE, ("seed", "1/2")], "^seed: 1/2 is not a whole number"),
+    "negative seed": ("hard", [*AS_A_BASELINE, ("seed", -1)], "^seed: -1 is negative"),
     "baseline with a guarantee": ("hard", [("policy", "balance")], "does not belong here"),
     "unchecked claim": ("hard", [("verified", True)], "the field 'verified' does not belong here"),
     "not integral": (
@@ -144,6 +150,12 @@ def test_forgery_is_rejected_for_its_reason(name):
     with pytest.raises(Rejected, match=reason) as caught:
         check(forged(base, *edits))
     assert not isinstance(caught.value, Unreadable)
+
+
+@pytest.mark.parametrize("labels", [[], [("policy", "Regularized")], [("seed", 0)], [("seed", str(2**64 - 1))]])
+def test_any_other_policy_and_a_seed_are_labels_that_establish_nothing(labels):
+    lines = check(forged("hard", *AS_A_BASELINE, *labels))
+    assert lines[-1] == "No guarantee is claimed, and how the allocation was chosen is not checked."
 
 
 def test_forgeries_are_rejected_without_asserts_or_site_packages():
