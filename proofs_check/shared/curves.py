@@ -56,6 +56,10 @@ class Polynomial:
     error = 1
 
     @property
+    def degree(self) -> int:
+        return len(self.coefficients) - 1
+
+    @property
     def scale(self) -> Fraction:
         return min(Fraction(1), 1 - self.coefficients[0])
 

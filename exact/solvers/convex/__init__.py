@@ -11,7 +11,6 @@ from exact.model.state import State
 from exact.solvers.certify import certify_stage
 from exact.solvers.flows import level_loads
 from proofs_check import Rejected
-from proofs_check.certificates.budget import budget
 from proofs_check.shared.curves import Curve
 
 Method = Literal["quickest", "general", "combinatorial"]
@@ -30,7 +29,7 @@ def solve_regularized(
 
     from exact.solvers.convex.building import build_program
     from exact.solvers.convex.fallbacks import solve_program
-    from exact.solvers.convex.rational import rational_candidates
+    from exact.solvers.convex.rational import is_too_long_to_confirm, rational_candidates
 
     program = build_program(state, batch, curve, digits)
     if program is None:
@@ -43,9 +42,10 @@ def solve_regularized(
         return _without_overflow(state, batch, allocation, crowded) if crowded else allocation
 
     for candidate in map(feasible, rational_candidates(program, shares, gap, full)):
+        if is_too_long_to_confirm(state, batch, candidate, curve):
+            continue
         try:
-            with budget(None):
-                certify_stage(model, state, batch, candidate, curve, ZERO)
+            certify_stage(model, state, batch, candidate, curve, ZERO)
         except Rejected:
             continue
         return candidate, ZERO

@@ -3,17 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import accumulate
 
 import numpy as np
 
 from exact.model.allocation import Allocation
+from exact.model.parts import Batch
+from exact.model.state import State
 from exact.solvers.convex.fixed_point import CLOSENESS, FixedProgram
 from exact.solvers.convex.layout import Integers, Mask
+from proofs_check.shared.curves import Curve, Exponential
 
 # A real number is within CLOSENESS of such a fraction by accident about once in 10^8.
 LARGEST_DENOMINATOR = 10**15
 # The exact LP is slow on more offers in bundles than this.
 MOST_BUNDLED = 1000
+# A candidate is given up if its offers, times the square of the bits of an exact value of f, are more than this.
+MOST_SQUARED_BITS = 2**40
 
 
 def rational_candidates(program: FixedProgram, shares: Integers, gap: int, full: Mask) -> Iterator[Allocation]:
@@ -31,6 +37,25 @@ def rational_candidates(program: FixedProgram, shares: Integers, gap: int, full:
         if (rounded >= 0).all() and not program.gap(program.completed(rounded * program.one // 1000)):
             yield program.allocation(rounded, 1000)
         yield program.allocation(shares, program.one)
+
+
+def is_too_long_to_confirm(state: State, batch: Batch, candidate: Allocation, curve: Curve) -> bool:
+    """Whether confirming a gap of exactly 0 would take fractions so long that the many-digit answer serves better.
+
+    An exact value of a polynomial is its degree times as long as the load, and adding two such values takes time in
+    the square of that length. Only sizes are consulted, so every machine gives the same answer.
+    """
+    if isinstance(curve, Exponential):
+        return False  # Its values are never computed exactly.
+    offers = [offer for arrival in batch for choice in arrival.choices for offer in choice.offers]
+    after = state.after(batch, candidate)
+    longest_load = 0
+    for j in {offer.vertex for offer in offers if after.held[offer.vertex]}:
+        capacity = after.offline[j].capacity
+        for mass in accumulate(amount for _, amount in after.held[j]):
+            longest_load = max(longest_load, (mass / capacity).denominator.bit_length())
+    value_bits = curve.degree * (longest_load + curve.degree.bit_length())
+    return len(offers) * value_bits**2 > MOST_SQUARED_BITS
 
 
 def _recognised(tops: Integers, bottoms: Integers | list[int]) -> list[Fraction | int] | None:
