@@ -213,16 +213,19 @@ Definition read_promise (field : id -> json) :=
   g <- number "guarantee" (field "guarantee") ;;
   Ok (Some {| digits := Z.to_pos (Qnum d / Zpos (Qden d)); gaps := l; thresholds := theta; factor := g |}).
 
+(** The policy's name and the seed are labels. Only a fractional run of "regularized" promises anything. *)
 Definition read_run v :=
   top <- object "the run" v ;;
-  policy <- one_of ["regularized"; "batched-greedy"; "online-greedy"; "balance"; "water-filling"; "external"]
-                   "policy" (search Null top "policy") ;;
+  policy <- text "policy" (search Null top "policy") ;;
+  require negb (policy =? "") else expected "policy" "a name" ;;
   let integral := match search Null top "integral" with Boolean true => true | _ => false end in
   let promised := (policy =? "regularized") && negb integral in
   let always := ["format"; "policy"; "instance"; "allocation"; "value"; "offline"; "ratio"] in
   let more := if promised then ["digits"; "gaps"; "thresholds"; "guarantee"]
               else if integral then ["integral"] else [] in
-  field <- record "the run" (always ++ more) ["padding"] v ;;
+  field <- record "the run" (always ++ more) (if promised then ["padding"] else ["padding"; "seed"]) v ;;
+  seed <- number "seed" (field "seed") ;;
+  require is_whole seed && Qle_bool 0 seed else expected "seed" "a whole number of at least 0" ;;
   _format <- one_of ["kstage.run/1"] "format" (field "format") ;;
   M <- read_market (field "instance") ;;
   z <- table_of (table_of number) "allocation" (field "allocation") ;;

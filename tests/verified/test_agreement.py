@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 import exact
-from proofs_check.certificates.runs import POLICIES, exact_gaps
+from proofs_check.certificates.runs import exact_gaps
 from proofs_check.verified import running
 from tests.certificates.makers import MAKERS, certificate
 from tests.damage import damaged_document
@@ -86,9 +86,19 @@ def test_a_baseline_cannot_pass_for_the_algorithm(model):
     assert codes[1] >= 3
 
 
-@pytest.mark.parametrize("policy", [*POLICIES, "unheard-of"])
-def test_policies(policy):
-    assert agreed(certificate("baseline run") | {"policy": policy}) == (policy in ("regularized", "unheard-of"))
+@pytest.mark.parametrize(
+    ("policy", "code"), [("balance", 0), ("unheard-of", 0), ("Regularized", 0), ("regularized", 1), ("", 1), (7, 1)]
+)
+def test_a_policy_is_any_name_and_only_one_name_promises(policy, code):
+    assert agreed(certificate("baseline run") | {"policy": policy}) == code
+    assert agreed(certificate("matching run") | {"policy": policy}) == (policy != "regularized")
+
+
+@pytest.mark.parametrize(("seed", "code"), [(0, 0), ("9" * 40, 0), ("4/2", 0), ("1/2", 1), (-1, 1), (None, 1)])
+def test_a_run_without_gaps_may_record_a_seed(seed, code):
+    assert agreed(certificate("baseline run") | {"seed": seed}) == code
+    assert agreed(certificate("integral run") | {"seed": seed}) == code
+    assert agreed(certificate("matching run") | {"seed": seed}) == 1
 
 
 @pytest.mark.parametrize("kind", ["matching run", "optimal lp"])
