@@ -1,6 +1,7 @@
 """`kstage solve`."""
 
 import shlex
+import textwrap
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,14 +12,17 @@ from exact.cli.streams import ending_at_once
 from exact.cli.terminal import JsonFlag, json_text, progress, say, say_columns, say_json
 from exact.model.display import counted
 from exact.model.numbers import ZERO, equals, glance, read_digits, rounded_down
+from exact.policies.registry import policy_help, read_policy
 from proofs_check.certificates.runs import less_the_gaps
 
 if TYPE_CHECKING:
     from exact.policies.runs import Run
 
-POLICY_HELP = (
-    "regularized (the paper's algorithm), batched-greedy, online-greedy or balance; for matching also water-filling."
-)
+# With this many digits, the gaps cannot show in a guarantee that is printed as a short decimal.
+AMPLE_DIGITS = 12
+POLICY_HELP = policy_help()
+SEED_HELP = "The seed of --integral, or of a random policy; by default 0."
+LINE_WIDTH = 100
 
 
 @reads_instance
@@ -31,7 +35,7 @@ def command(
         bool,
         typer.Option("--integral", help="Round each batch at random as it comes. The guarantee is then on average."),
     ] = False,
-    seed: Annotated[int | None, typer.Option(metavar="S", help="The seed of --integral; by default 0.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="S", help=SEED_HELP)] = None,
     certificate: Annotated[str | None, typer.Option(metavar="OUT", help="Save the run's certificate.")] = None,
     csv: Annotated[str | None, typer.Option(metavar="OUT", help="Save the allocation as CSV.")] = None,
     plot: Plot = None,
@@ -39,11 +43,10 @@ def command(
     *,
     reading: Reading,
 ) -> None:
-    """Run the algorithm and the offline benchmark, and certify both.
+    """Run a policy on an instance, find the best allocation in hindsight, and certify both.
 
     --plot draws the loads of the offline vertices, stage by stage.
     """
-    from exact.policies.registry import read_policy
     from exact.policies.rounding import read_seed
     from exact.policies.runs import solve
     from exact.regularizers.schedules import parse_regularizer
@@ -76,42 +79,62 @@ def command(
 
 
 def _print_run(run: "Run") -> None:
-    from proofs_check.certificates.schedule_tables import MAX_K
-
-    instance, K = run.instance, run.instance.K
-    name = run.name if run.seed is None else f"{run.name}, rounded with seed {run.seed}"
+    instance = run.instance
+    name = run.name
+    if run.plan is not None:
+        name += f", rounded with seed {run.seed}"
+    elif run.seed is not None:
+        name += f" with seed {run.seed}"
     vertices = counted(len(instance.offline), "offline vertex", "offline vertices")
-    say(f"Policy {name}, {instance.model} model, {vertices}, K = {K}", "")
+    say(f"Policy {name}, {instance.model} model, {vertices}, K = {instance.K}", "")
     say_columns(*run._rows())
     say("", f"value      {glance(run.value)}", f"optimum    {glance(run.optimum)}", f"ratio      {glance(run.ratio)}")
+    if run.plan is None:
+        _print_guarantee(run)
+    else:
+        _print_expectation(run)
+    if instance.model == "configuration" and run.disposed:
+        _print_disposal(run)
+    say("", "The independent checker has accepted this run.")
+
+
+def _print_guarantee(run: "Run") -> None:
+    from proofs_check.certificates.schedule_tables import MAX_K
+
+    K = run.instance.K
     if run.guarantee:
         say(f"guarantee  Γ({K}) {equals(run.guarantee)}")
-        if gaps := sum((stage.gap or ZERO for stage in run.stages), ZERO):
-            really = rounded_down(less_the_gaps(run.guarantee, run.value, gaps))
-            if really != rounded_down(run.guarantee) and run.digits < 12:
-                say(f"           {really}, once the gaps are allowed for")
-    elif run.seed is not None:
-        _print_expectation(run)
+        gaps = sum((stage.gap or ZERO for stage in run.stages), ZERO)
+        really = rounded_down(less_the_gaps(run.guarantee, run.value, gaps))
+        if really != rounded_down(run.guarantee) and run.digits < AMPLE_DIGITS:
+            say(f"           {really}, once the gaps are allowed for")
     elif run.regularizer and K <= MAX_K:
         table = f"kstage table {K} --regularizer {shlex.quote(run.regularizer)}"
         say(f"guarantee  none in this run; `{table}` certifies the schedule's")
     else:
         say("guarantee  none")
-    say("", "The independent checker has accepted this run.")
 
 
 def _print_expectation(run: "Run") -> None:
-    if not (run.plan and (mean := run.expectation)) or mean.B is None:
+    """What a rounded run earns on average, which takes the place of a guarantee."""
+    plan, mean = run.plan, run.expectation
+    if plan is None or mean is None or mean.B is None:
         say("guarantee  none: whole copies can earn nothing here")
         return
-    say("guarantee  none for one draw", f"B          {glance(mean.B)}, the least capacity over an amount offered to it")
-    say(
-        f"expected   value ≥ (1 − 1/(2√B))·(the fractional run's {glance(run.plan.value)}) ≥ {rounded_down(mean.value)}"
-    )
-    if mean.share is not None:
+    say("guarantee  none for one draw")
+    say(f"B          {glance(mean.B)}, the least capacity over an amount offered to it")
+    say(f"expected   value ≥ (1 − 1/(2√B))·(the fractional run's {glance(plan.value)}) ≥ {rounded_down(mean.value)}")
+    if mean.share is None:
+        return
+    base = "the optimum"
+    if plan.instance != run.instance:
         sizes = "counts and capacities" if run.instance.model == "matching" else "counts"
-        whole = f"{glance(mean.optimum)}, the optimum with {sizes} rounded down"
-        base = "the optimum" if run.plan.instance == run.instance else whole
-        say(
-            f"           share ≥ (1 − 1/(2√B))·Γ({run.instance.K}), less the gaps: {rounded_down(mean.share)} of {base}"
-        )
+        base = f"{glance(mean.optimum)}, the optimum with {sizes} rounded down"
+    say(f"           share ≥ (1 − 1/(2√B))·Γ({run.instance.K}), less the gaps: {rounded_down(mean.share)} of {base}")
+
+
+def _print_disposal(run: "Run") -> None:
+    from exact.policies.runs import DISPOSAL_MEANS
+
+    say(f"disposed   {glance(run.disposed)} of the {glance(run.sent)} sent, worth {glance(run.disposed_value)}")
+    say("", *textwrap.wrap(DISPOSAL_MEANS, LINE_WIDTH))

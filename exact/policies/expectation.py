@@ -13,7 +13,8 @@ from exact.model.display import Result, Rows
 from exact.model.instance import Instance
 from exact.model.numbers import ONE, ZERO, glance, rounded_down
 
-_UNIT = 10**12
+# A square root is rounded down to a multiple of 1 over this.
+_ROOT_SCALE = 10**12
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,25 +31,29 @@ class Expectation(Result):
     optimum: Fraction
 
     def _headline(self) -> str:
-        share = "" if self.share is None else f", and at least {rounded_down(self.share)} of the optimum"
-        whole = f" in whole copies, {glance(self.optimum)}" if share else ""
-        return f"at least {rounded_down(self.value)} on average{share}{whole}"
+        line = f"at least {rounded_down(self.value)} on average"
+        if self.share is not None:
+            line += f", and at least {rounded_down(self.share)} of the optimum in whole copies, {glance(self.optimum)}"
+        return line
 
     def _rows(self) -> Rows:
         return ("B", "value", "share", "optimum"), [(self.B, self.value, self.share, self.optimum)]
 
 
-def least_budget(whole: Instance) -> Fraction | None:
-    """B, over the offers that can earn something."""
+def least_budget(instance: Instance) -> Fraction | None:
+    """B: the least ratio of a capacity to an amount offered to it, over the offers that can earn something."""
     largest: dict[int, Fraction] = {}
-    for offer in (o for i in whole.arrivals() if i.count for c in i.choices for o in c.offers if o.price):
-        largest[offer.vertex] = max(largest.get(offer.vertex, ZERO), offer.amount)
-    return min(filter(None, (whole.offline[j].capacity / most for j, most in largest.items() if most)), default=None)
+    for arrival in instance.arrivals():
+        offers = [offer for choice in arrival.choices for offer in choice.offers]
+        for offer in offers:
+            if arrival.count and offer.price and offer.amount and instance.offline[offer.vertex].capacity:
+                largest[offer.vertex] = max(largest.get(offer.vertex, ZERO), offer.amount)
+    return min((instance.offline[j].capacity / amount for j, amount in largest.items()), default=None)
 
 
 def kept_share(B: Fraction | None) -> Fraction:
     """1 − 1/(2√B), or 0 if that is more. An irrational root is rounded down, at twelve digits."""
     if B is None:
         return ONE
-    root = Fraction(isqrt(B.numerator * B.denominator * _UNIT**2), B.denominator * _UNIT)
+    root = Fraction(isqrt(B.numerator * B.denominator * _ROOT_SCALE**2), B.denominator * _ROOT_SCALE)
     return max(ZERO, 1 - 1 / (2 * root))

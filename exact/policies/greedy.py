@@ -9,9 +9,10 @@ from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 from math import floor
+from typing import NamedTuple
 
 from exact.model.numbers import ONE, ZERO
-from exact.model.parts import Arrival
+from exact.model.parts import Arrival, Choice
 from exact.model.state import State
 from exact.policies.one_by_one import one_by_one
 from exact.solvers.linear import solve_linear
@@ -19,54 +20,83 @@ from exact.stages.stage import Stage
 
 
 def batched_greedy(stage: Stage, digits: int) -> Stage:
-    """Exact, so `digits` plays no part."""
-    return replace(stage, allocation=solve_linear(stage.model, stage.before, stage.batch, first=True)[0])
+    """The batch earns as much as it can now. It is exact, so `digits` plays no part."""
+    allocation, _ = solve_linear(stage.model, stage.before, stage.batch, first=True)
+    return replace(stage, allocation=allocation)
 
 
 def online_greedy(stage: Stage, digits: int) -> Stage:
-    """Batched greedy on each arrival alone. A count of 5/2 is served as 1, then 1, then 1/2."""
-    return one_by_one(stage, _heaviest_neighbors if stage.model == "matching" else _copy_by_copy)
+    """Batched greedy on each copy of each arrival alone. A count of 5/2 is served as 1, then 1, then 1/2."""
+    rule = _heaviest_neighbors if stage.model == "matching" else _copy_by_copy
+    return one_by_one(stage, rule)
 
 
 def _heaviest_neighbors(near: State, arrival: Arrival) -> dict[str, Fraction]:
-    amounts, left = {}, arrival.count
+    """In matching, the copies fill the neighbours in falling order of weight."""
+    amounts = {}
+    left = arrival.count
     for j, vertex in sorted(enumerate(near.offline), key=lambda entry: -entry[1].weight):
-        if left and vertex.weight and (amount := min(left, near.room(j))):
-            amounts[vertex.id], left = amount, left - amount
+        if not left or not vertex.weight:
+            break
+        if amount := min(left, near.room(j)):
+            amounts[vertex.id] = amount
+            left -= amount
     return amounts
 
 
 def _copy_by_copy(near: State, arrival: Arrival) -> dict[str, Fraction]:
-    """Copies that agree are served together, and a copy that needs an LP raises a floor: a count costs no time."""
+    """With configurations, each copy solves a small LP. Most need none, and a large count costs no time.
+
+    The gain is concave, so while the steepest choice keeps its rate, nothing earns more. All the copies for which
+    that holds are served together. Only a copy during which the rate changes needs the LP, and it uses up one of the
+    finitely many lots that the vertices hold.
+    """
     amounts: defaultdict[str, Fraction] = defaultdict(Fraction)
     left = arrival.count
     while left:
-        floors = {j: _floor(near, j) for j, vertex in enumerate(near.offline) if vertex.capacity}
-        gaining = [
-            [o for o in choice.offers if o.amount and o.vertex in floors and o.price > floors[o.vertex][0]]
-            for choice in arrival.choices
-        ]
-        rates = [sum(o.amount * (o.price - floors[o.vertex][0]) for o in offers) for offers in gaining]
-        if not any(rates):
+        steepest = _steepest_choice(near, arrival)
+        if steepest is None:
             break
-        best = rates.index(max(rates))
-        # The gain is concave, so while the steepest choice keeps its rate nothing earns more.
-        steady = min(floors[o.vertex][1] / o.amount for o in gaining[best])
-        if served := left if steady >= left else Fraction(floor(steady)):
-            step = {arrival.choices[best].id: served}
+        choice, steady = steepest
+        served = left if steady >= left else Fraction(floor(steady))
+        if served:
+            step = {choice.id: served}
         else:
             served = min(left, ONE)
-            step = solve_linear("configuration", near, (replace(arrival, count=served),), first=True)[0][arrival.id]
+            allocation, _ = solve_linear("configuration", near, (replace(arrival, count=served),), first=True)
+            step = allocation[arrival.id]
         for name, amount in step.items():
             amounts[name] += amount
-        if left := left - served:
+        left -= served
+        if left:
             near = near.after((arrival,), {arrival.id: step})
     return dict(amounts)
 
 
-def _floor(state: State, j: int) -> tuple[Fraction, Fraction]:
-    """The price that a new impression must beat, and how much j has at that price. Room has the price 0."""
-    paid = [lot for lot in state.held[j] if lot[0]]
-    if free := state.offline[j].capacity - sum((amount for _, amount in paid), ZERO):
-        return ZERO, free
-    return paid[-1]
+def _steepest_choice(near: State, arrival: Arrival) -> tuple[Choice, Fraction] | None:
+    """The first choice with the highest gain per copy, if any gains, and for how many copies it keeps that rate."""
+    cheapest = {j: _cheapest_lot(near, j) for j, vertex in enumerate(near.offline) if vertex.capacity}
+    best, best_rate, best_offers = None, ZERO, []
+    for choice in arrival.choices:
+        possible = [offer for offer in choice.offers if offer.amount and offer.vertex in cheapest]
+        gaining = [offer for offer in possible if offer.price > cheapest[offer.vertex].price]
+        rate = sum((offer.amount * (offer.price - cheapest[offer.vertex].price) for offer in gaining), ZERO)
+        if rate > best_rate:
+            best, best_rate, best_offers = choice, rate, gaining
+    if best is None:
+        return None
+    return best, min(cheapest[offer.vertex].amount / offer.amount for offer in best_offers)
+
+
+class _Lot(NamedTuple):
+    price: Fraction
+    amount: Fraction
+
+
+def _cheapest_lot(state: State, j: int) -> _Lot:
+    """What a new impression at vertex j would displace. Empty capacity counts as a lot at the price 0."""
+    paid = [(price, amount) for price, amount in state.held[j] if price]
+    unpaid = state.offline[j].capacity - sum((amount for _, amount in paid), ZERO)
+    if unpaid:
+        return _Lot(ZERO, unpaid)
+    return _Lot(*paid[-1])

@@ -104,6 +104,13 @@ REGISTRY = {
 }
 
 
+def policy_help() -> str:
+    """Every policy's name and summary, for the help of a command."""
+    fractional = ", ".join(f"{name} ({policy.summary})" for name, policy in REGISTRY.items() if not policy.whole)
+    whole = ", ".join(f"{name} ({policy.summary})" for name, policy in REGISTRY.items() if policy.whole)
+    return f"These may split an arrival: {fractional}. These give each arrival whole to one choice: {whole}."
+
+
 def read_policy(name: object, model: Model | None = None, regularizer: object = None) -> Policy:
     """The policy of that name. Raises InputError if there is none, or it does not go with the model or regularizer."""
     if not isinstance(name, str) or name not in REGISTRY:

@@ -56,26 +56,30 @@ def whole_parts(instance: Instance) -> Instance:
 
 
 def _usable(offline: tuple[Vertex, ...], model: Model) -> tuple[Vertex, ...]:
-    return tuple(replace(v, capacity=Fraction(floor(v.capacity))) for v in offline) if model == "matching" else offline
+    """With configurations a vertex may keep a part of an offer, so only a matching's capacities are rounded down."""
+    if model != "matching":
+        return offline
+    return tuple(replace(vertex, capacity=Fraction(floor(vertex.capacity))) for vertex in offline)
 
 
 def _whole(batch: Batch) -> Batch:
+    """The batch with its counts rounded down."""
     return tuple(i if i.count.denominator == 1 else replace(i, count=Fraction(floor(i.count))) for i in batch)
 
 
 @dataclass(frozen=True)
 class Rounding:
-    """A policy for the stages of one run, in order. A stage that is decided again replaces its plan."""
+    """Decides the stages of one run, in order, by rounding those of a fractional policy.
+
+    `plans` has the fractional stages by their number. A stage that is decided again replaces its plan.
+    """
 
     fractional: Decide
     seed: int
     plans: dict[int, Stage] = field(default_factory=dict)
 
     def __call__(self, stage: Stage, digits: int) -> Stage:
-        state = (
-            self.plans[stage.k - 1].after if stage.k > 1 else State.empty(_usable(stage.before.offline, stage.model))
-        )
-        plan = self.plans[stage.k] = self.fractional(replace(stage, batch=_whole(stage.batch), before=state), digits)
+        plan = self._plan(stage, digits)
         drawn = {
             arrival.id: draw(arrival, plan.allocation[arrival.id], f"{self.seed} {stage.k} {n}")
             for n, arrival in enumerate(plan.batch)
@@ -83,8 +87,20 @@ class Rounding:
         }
         if stage.model == "matching":
             _turn_away(stage.before, drawn)
-        allocation: Allocation = {i: {c: Fraction(z) for c, z in copies.items() if z} for i, copies in drawn.items()}
-        return replace(stage, allocation={i: amounts for i, amounts in allocation.items() if amounts})
+        allocation: Allocation = {}
+        for name, copies in drawn.items():
+            if amounts := {choice: Fraction(number) for choice, number in copies.items() if number}:
+                allocation[name] = amounts
+        return replace(stage, allocation=allocation)
+
+    def _plan(self, stage: Stage, digits: int) -> Stage:
+        """The fractional stage. It goes on from the plan's own state, and not from what was drawn."""
+        if stage.k == 1:
+            state = State.empty(_usable(stage.before.offline, stage.model))
+        else:
+            state = self.plans[stage.k - 1].after
+        self.plans[stage.k] = self.fractional(replace(stage, batch=_whole(stage.batch), before=state), digits)
+        return self.plans[stage.k]
 
 
 def draw(arrival: Arrival, amounts: dict[str, Fraction], seed: str) -> Counter[str]:

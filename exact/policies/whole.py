@@ -15,11 +15,9 @@ from exact.errors import InputError
 from exact.model.allocation import Allocation
 from exact.model.numbers import ONE, ZERO, show
 from exact.model.parts import Arrival, Batch
-from exact.model.progress import pulse
+from exact.policies.one_by_one import say_where
 from exact.policies.scores import Score, ScoreRule, Standing
 from exact.stages.stage import Stage
-
-ARRIVALS_PER_PULSE = 1000
 
 
 def whole_obstacle(batch: Batch) -> str | None:
@@ -50,9 +48,8 @@ def serve_whole(name: str, score: ScoreRule, seed: int | None, stage: Stage, dig
         draw = ZERO if seed is None else vertex_draw(seed, j)
         standings[j] = Standing.of(state.offline[j], state.room(j), draw)
     allocation: Allocation = {}
-    for n, arrival in enumerate(stage.batch, 1):
-        if n % ARRIVALS_PER_PULSE == 0:
-            pulse(f"arrival {n:,} of {len(stage.batch):,}")
+    for n, arrival in enumerate(stage.batch):
+        say_where(n, stage)
         if copies := _serve(arrival, score, standings):
             allocation[arrival.id] = {arrival.choices[c].id: _fraction(copies[c]) for c in sorted(copies)}
     return replace(stage, allocation=allocation)

@@ -13,7 +13,7 @@ from exact.model.instance import Instance
 from exact.model.numbers import write
 from exact.model.parts import Arrival, Choice, Offer, Vertex
 from exact.model.state import State
-from exact.policies.offline_lp import offline_lp
+from exact.bounds.offline_lp import offline_lp
 from exact.solvers.linear import configurations, forecast
 from exact.solvers.linear.configurations import solve_linear_stage
 from proofs_check.certificates.market import read_market

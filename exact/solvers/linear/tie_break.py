@@ -19,6 +19,7 @@ from exact.model.numbers import ZERO
 from exact.model.parts import Arrival, Batch, Choice
 from exact.model.progress import pulse
 from exact.model.state import State
+from exact.solvers.components import connected_groups
 
 Limit = tuple[int, bool]
 """(j, False): what j is sent above its threshold fits. (j, True): with what is sent at the threshold, it fills j."""
@@ -74,17 +75,8 @@ def _best_choices(arrival: Arrival, thresholds: list[Fraction]) -> _Tie:
 
 def _connected(ties: list[_Tie]) -> Iterator[list[_Tie]]:
     """Groups that share no vertex, each in the order of arrival."""
-    vertices = [{j for _, column in tie.choices for j, _ in column} for tie in ties]
-    ties_of: defaultdict[int, list[int]] = defaultdict(list)
-    for n, seen in enumerate(vertices):
-        for j in seen:
-            ties_of[j].append(n)
-    while ties_of:
-        queue, group = ties_of.popitem()[1], set()
-        for n in queue:
-            if n not in group:
-                group.add(n)
-                queue += (other for j in vertices[n] for other in ties_of.pop(j, ()))
+    vertices_of = {n: {j for _, column in tie.choices for j, _ in column} for n, tie in enumerate(ties)}
+    for group in connected_groups(vertices_of):
         yield [ties[n] for n in sorted(group)]
 
 
