@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    {"errors"},
+    {"errors", "reference"},
     {"model"},
     {"lp"},
     {"solvers", "readers", "writers"},
@@ -106,7 +106,7 @@ def test_the_checker_uses_the_standard_library_and_no_float_or_assert(path):
 
 def test_only_the_command_line_prints():
     for path in ROOT.glob("exact/**/*.py"):
-        if path.parent.name != "cli":
+        if path.parent.name != "cli" and path.name != "reference.py":  # That file is a program of its own.
             assert not any(isinstance(node, ast.Name) and node.id == "print" for node in nodes(path)), path
 
 
