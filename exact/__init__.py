@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from exact.bounds.adversary import adversary as adversary
     from exact.bounds.factor_revealing import factor_revealing_lp as factor_revealing_lp
+    from exact.bounds.offline_lp import offline_lp as offline_lp
     from exact.bounds.ratios import table as table
     from exact.claims.referee import errata as errata
     from exact.claims.referee import verify as verify
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from exact.policies.allocator import Allocator as Allocator
     from exact.policies.comparison import compare as compare
     from exact.policies.hindsight import offline as offline
-    from exact.policies.offline_lp import offline_lp as offline_lp
     from exact.policies.runs import solve as solve
     from exact.readers.graphs import from_networkx as from_networkx
     from exact.readers.loading import from_rows as from_rows
@@ -55,7 +55,7 @@ _HOMES = {
     "LinearProgram": "lp.linear_program",
     "load_lp": "readers.lp.loading",
     "solve_lp": "lp.solution",
-    "offline_lp": "policies.offline_lp",
+    "offline_lp": "bounds.offline_lp",
     "factor_revealing_lp": "bounds.factor_revealing",
     "lp_text": "writers.lp_text",
     "vipr_text": "writers.vipr",

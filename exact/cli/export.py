@@ -42,8 +42,8 @@ def command(
     one for `kstage check`.
     """
     from exact.bounds.factor_revealing import factor_revealing_lp
+    from exact.bounds.offline_lp import offline_lp
     from exact.lp.solution import solve_lp
-    from exact.policies.offline_lp import offline_lp
     from exact.writers.lp_text import lp_text
     from exact.writers.output import check_output, write_whole
     from exact.writers.vipr import vipr_text

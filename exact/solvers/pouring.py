@@ -19,10 +19,13 @@ from typing import NamedTuple
 
 from mpmath.libmp import from_man_exp, mpf_exp, mpf_log, to_fixed
 
-from exact.model.numbers import on_one_denominator
+from exact.model.numbers import ZERO, on_one_denominator
+from exact.solvers.totals import adding_up
 
 # The grid is this many bits finer than the digits asked for, and the arithmetic is finer than the grid by as much.
 GUARD_BITS = 32
+# A logarithm in fixed point is off by a few units, so loads that are within this many are as good as they can be.
+SETTLED_UNITS = 256
 
 
 class Vessel(NamedTuple):
@@ -55,10 +58,11 @@ def pour(vessels: Sequence[Vessel], count: Fraction, digits: int) -> list[Fracti
     taken = _to_one_level(worths, sizes, rooms, supply, bits)
 
     # From here on, amounts are integers over unit·2^bits.
-    step = unit << bits + grid
-    amounts = [(amount + step // 2) // step * step for amount in taken]
-    limits = [room << bits for room in rooms]
-    return [Fraction(amount, unit << bits) for amount in _adding_up(amounts, limits, supply << bits)]
+    step = unit << (bits + grid)
+    rounded = [(amount + step // 2) // step * step for amount in taken]
+    largest_first = sorted(range(len(rounded)), key=rounded.__getitem__, reverse=True)
+    amounts = adding_up(rounded, [room << bits for room in rooms], supply << bits, largest_first)
+    return [Fraction(amount, unit << bits) if amount else ZERO for amount in amounts]
 
 
 def _log2(value: Fraction) -> int:
@@ -89,7 +93,7 @@ def _to_one_level(worths: list[int], sizes: list[int], rooms: list[int], supply:
     while len(takers) > 1:
         amounts = taken_at(level, takers)
         shortfall = (supply << bits) - sum(amounts)
-        is_settled = shortfall <= sum(sizes) << GUARD_BITS // 4
+        is_settled = shortfall <= sum(sizes) * SETTLED_UNITS
         if is_settled or (last_shortfall is not None and shortfall >= last_shortfall):
             break
         # The slope is Σ size/(worth − level). Scaling it by the lightest worth keeps its bits, however large that is.
@@ -111,14 +115,3 @@ def _exp(x: int, bits: int) -> int:
 def _ln(x: int, bits: int) -> int:
     """ln x in fixed point."""
     return int(to_fixed(mpf_log(from_man_exp(x, -bits), bits), bits))
-
-
-def _adding_up(rounded: list[int], limits: list[int], total: int) -> list[int]:
-    """Amounts near the rounded ones that keep their limits and add up to the total. The largest absorb the rounding."""
-    amounts = list(map(min, rounded, limits))
-    left = total - sum(amounts)
-    for j in sorted(range(len(amounts)), key=rounded.__getitem__, reverse=True):
-        change = max(min(left, limits[j] - amounts[j]), -amounts[j])
-        amounts[j] += change
-        left -= change
-    return amounts

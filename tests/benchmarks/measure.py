@@ -16,7 +16,7 @@ from pathlib import Path
 
 import exact
 import proofs_check
-from exact.policies.offline_lp import offline_lp
+from exact.bounds.offline_lp import offline_lp
 from exact.writers.lp_text import lp_text
 from tests.benchmarks.families import FAMILIES
 from tests.benchmarks.peer import run_peer

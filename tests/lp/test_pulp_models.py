@@ -7,7 +7,7 @@ import pytest
 
 import exact
 from exact.bounds.factor_revealing import factor_revealing_lp
-from exact.policies.offline_lp import offline_lp
+from exact.bounds.offline_lp import offline_lp
 from tests.lp import programs
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -8,8 +8,8 @@ import qdldl
 
 import exact
 from exact.model import examples
-from exact.solvers import hedges
-from exact.solvers.convex import contention, equations, fallbacks, newton_system, polish
+from exact.solvers import discounts
+from exact.solvers.convex import equations, fallbacks, newton_system, polish, shortlist
 from tests.benchmarks.families import bundles
 
 
@@ -36,9 +36,9 @@ RUBBISH = {
 }
 ONCE = "interior point", "guess", "gradient", "refinement"
 STEPS = {
-    "hedge": (hedges._Power, "rough"),
-    "gradient": (contention, "gradient_steps"),
-    "interior point": (contention, "interior_point"),
+    "discount": (discounts._Power, "rough"),
+    "gradient": (shortlist, "gradient_steps"),
+    "interior point": (shortlist, "interior_point"),
     "guess": (fallbacks, "guess_shares"),
     "equations": (qdldl.Solver, "solve"),
     "refinement": (polish.Newton, "step"),
@@ -49,7 +49,7 @@ STEPS = {
 def test_rubbish_costs_only_time(step, monkeypatch):
     owner, name = STEPS[step]
     honest = getattr(owner, name)
-    monkeypatch.setattr(contention, "FEW_CHOICES", 0)
+    monkeypatch.setattr(shortlist, "FEW_CHOICES", 0)
     instances = [examples.graph(1, 2, 12, 3), examples.auction(1, 2, 12, 4)]
     values = [exact.solve(instance).value for instance in instances]
     for n, spoil in enumerate(RUBBISH.values()):

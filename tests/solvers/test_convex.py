@@ -97,7 +97,7 @@ def test_50_and_100_digits_agree(model, pool):
 
 @pytest.mark.parametrize("pool", ["ties", "plain", "mixed"])
 def test_a_useless_guess_costs_only_time(pool, monkeypatch):
-    monkeypatch.setattr(fallbacks, "guess_shares", lambda sketch: (sketch.layout.arrival * float("nan"), None))
+    monkeypatch.setattr(fallbacks, "guess_shares", lambda program: (program.layout.arrival * float("nan"), None))
     for seed in range(10):
         assert_reaches(exact.solve(small_instance(seed, "configuration", pool)), 50)
 

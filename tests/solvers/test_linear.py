@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import exact
+from exact.bounds.offline_lp import offline_lp
 from exact.lp.simplex import Simplex
 from exact.model.allocation import write_allocation
 from exact.model.examples import auction
@@ -13,7 +14,6 @@ from exact.model.instance import Instance
 from exact.model.numbers import write
 from exact.model.parts import Arrival, Choice, Offer, Vertex
 from exact.model.state import State
-from exact.bounds.offline_lp import offline_lp
 from exact.solvers.linear import configurations, forecast
 from exact.solvers.linear.configurations import solve_linear_stage
 from proofs_check.certificates.market import read_market

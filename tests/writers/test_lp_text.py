@@ -4,7 +4,7 @@ import pytest
 
 import exact
 from exact.bounds.factor_revealing import factor_revealing_lp
-from exact.policies.offline_lp import offline_lp
+from exact.bounds.offline_lp import offline_lp
 from exact.writers.lp_text import lp_text
 from tests.lp import programs
 from tests.lp.peers import esolver, glpsol, highs, needs_esolver, needs_glpsol

@@ -27,7 +27,7 @@ ZERO, ONE = Decimal(0), Decimal(1)
 MOST_RETRIES = 3
 # Newton's equations lose about as many bits as the grid has. A step can gain these.
 SPARE_BITS = 256
-# Where a hedge is flat to order m at the optimum, the best step is m times Newton's. This is more than any m.
+# Where a discount is flat to order m at the optimum, the best step is m times Newton's. This is more than any m.
 LONGEST_STEP = Decimal(64)
 # A support is diffuse if it has this many choices beyond one for each arrival and level.
 SURPLUS = 100
@@ -90,7 +90,7 @@ class _Component:
 
     def __init__(self, program: FixedProgram, choices: Indices, shares: Integers, loads: Integers, allowed: Decimal):
         layout, one = program.layout, Decimal(program.one)
-        self.hedge, self.allowed, self.bits = program.hedge, allowed, program.bits
+        self.discount, self.allowed, self.bits = program.discount, allowed, program.bits
         # Shares are at most 1, so this much damping leaves a gradient far below what is allowed.
         self.damping = allowed / 10**6
         self.shares = [Decimal(share) / one for share in shares[choices]]
@@ -125,8 +125,8 @@ class _Component:
         blocked, length = False, ZERO
         for _ in range(self.bits + 20 * len(self.shares)):
             pulse(f"solving for {len(self.shares):,} choices in many digits")
-            hedges = list(map(self._hedge, self.loads))
-            gains = self._gains(hedges)
+            discounts = list(map(self._discount, self.loads))
+            gains = self._gains(discounts)
             free, done = [], True
             for choices in self.arrivals:
                 best = max(choices, key=gains.__getitem__)
@@ -140,7 +140,7 @@ class _Component:
             if done:
                 return
             while True:
-                step = self._newton(hedges, gains, free)
+                step = self._newton(discounts, gains, free)
                 backward = {c for c, change in step.items() if change <= 0 and not self.shares[c]}
                 if not backward:
                     break
@@ -148,19 +148,19 @@ class _Component:
             # A long step upsets what is not flat. A whole Newton step in between settles that again.
             blocked, length = self._move(step, gains, LONGEST_STEP if length == 1 else ONE)
 
-    def _hedge(self, load: Decimal) -> tuple[Decimal, Decimal]:
-        """The hedge, and how fast it falls."""
-        return self.hedge.precise(min(1 - load, ONE)) if load < 1 else (ZERO, ZERO)
+    def _discount(self, load: Decimal) -> tuple[Decimal, Decimal]:
+        """The discount, and how fast it falls."""
+        return self.discount.precise(min(1 - load, ONE)) if load < 1 else (ZERO, ZERO)
 
-    def _gains(self, hedges: list[tuple[Decimal, Decimal]]) -> list[Decimal]:
-        paid = [weight * hedge for weight, (hedge, _) in zip(self.weights, hedges, strict=True)]
+    def _gains(self, discounts: list[tuple[Decimal, Decimal]]) -> list[Decimal]:
+        paid = [weight * discount for weight, (discount, _) in zip(self.weights, discounts, strict=True)]
         for level in range(len(paid) - 1, 0, -1):
             if self.chained[level]:
                 paid[level - 1] += paid[level]
         return [sum((slope * paid[level] for level, slope in offers), ZERO) for offers in self.offers]
 
     def _newton(
-        self, hedges: list[tuple[Decimal, Decimal]], gains: list[Decimal], free: list[list[int]]
+        self, discounts: list[tuple[Decimal, Decimal]], gains: list[Decimal], free: list[list[int]]
     ) -> dict[int, Decimal]:
         """Newton's step in the free choices, by the same equations as `newton_system`."""
         free = [choices for choices in free if len(choices) > 1]
@@ -178,7 +178,7 @@ class _Component:
                 linked.append(under_node)
                 under_node = True
             if under_node:
-                curvature[-1] += self.weights[level] * hedges[level][1]
+                curvature[-1] += self.weights[level] * discounts[level][1]
 
         rows: list[dict[int, Decimal]] = [{} for _ in range(len(node) + len(free))]
         right = [ZERO] * len(rows)
@@ -237,8 +237,8 @@ class _Component:
             """How fast the objective falls, and how fast that grows."""
             fall = growth = ZERO
             for load, up, rate in moving:
-                hedge, bend = self._hedge(load + length * up)
-                fall, growth = fall - rate * hedge, growth + rate * up * bend
+                discount, bend = self._discount(load + length * up)
+                fall, growth = fall - rate * discount, growth + rate * up * bend
             return fall, growth
 
         newton = min(ONE, most)

@@ -8,8 +8,8 @@ import numpy as np
 from exact.model.parts import Batch
 from exact.model.state import State
 from exact.solvers.convex.fixed_point import FixedProgram
-from exact.solvers.convex.layout import Indices, Integers, Layout, integers
-from exact.solvers.hedges import hedge_of
+from exact.solvers.convex.layout import Indices, Integers, StageLayout, integers
+from exact.solvers.discounts import discount_of
 from exact.solvers.numerators import distinct_numerators
 from proofs_check.shared.curves import Curve
 
@@ -17,7 +17,7 @@ from proofs_check.shared.curves import Curve
 LEAST_DIGITS = 45
 # Offers far smaller than the largest are solved to their own scale, down to this factor.
 WIDEST_SCALE = 10**70
-# A bound on the units by which a hedge of slope 1 is off: it covers the degree and the length of a holding.
+# A bound on the units by which a discount of slope 1 is off: it covers the degree and the length of a holding.
 ROUNDING_UNITS = 2**26
 
 
@@ -60,18 +60,18 @@ def build_program(state: State, batch: Batch, curve: Curve, digits: int) -> Fixe
     rank = {price: r for r, price in enumerate(distinct)}
     owners = np.concatenate((owner[earning], np.repeat(np.arange(len(touched)), list(map(len, holdings)))))
     keys, level = np.unique(owners * len(rank) + list(map(rank.__getitem__, all_prices)), return_inverse=True)
-    layout = Layout(arrival, choice[earning], level[:offers], touched[keys // len(rank)])
+    layout = StageLayout(arrival, choice[earning], level[:offers], touched[keys // len(rank)])
     price = (integers(distinct) // factor)[keys % len(rank)]
     width = price - np.where(np.diff(layout.vertex, append=-1) == 0, np.roll(price, -1), 0)
     capacity = (capacities * (mass_unit // capacity_unit))[keys // len(rank)]
 
-    # Near the optimum, the value is at least what any one offer could earn alone, over 4 times the hedge's slope.
-    hedge = hedge_of(curve)
+    # Near the optimum, the value is at least what any one offer could earn alone, over 4 times the discount's slope.
+    discount = discount_of(curve)
     offered, room = price[layout.level], capacity[layout.level]
     alone = offered * np.minimum(mass, room)
     scale = max(alone.min(), alone.max() // WIDEST_SCALE)
-    sharpness = 10 ** (max(digits, LEAST_DIGITS) + 1) * hedge.steepest * math.ceil(hedge.size / curve.scale)
-    weight, steepness = (offered * mass).sum() * hedge.steepest, 1 + (mass // room).max()
+    sharpness = 10 ** (max(digits, LEAST_DIGITS) + 1) * discount.steepest * math.ceil(discount.size / curve.scale)
+    weight, steepness = (offered * mass).sum() * discount.steepest, 1 + (mass // room).max()
     bits = (weight * steepness * offers * sharpness * ROUNDING_UNITS // scale).bit_length() + 4
     # All stages then use nested grids, so the numbers in a run do not grow.
     bits += -bits % 8
@@ -87,7 +87,7 @@ def build_program(state: State, batch: Batch, curve: Curve, digits: int) -> Fixe
     choices = layout.undecided(choices)
     return FixedProgram(
         layout.part(choices, useful, levels),
-        hedge,
+        discount,
         bits,
         mass[useful],
         price[levels],

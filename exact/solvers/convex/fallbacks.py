@@ -5,12 +5,12 @@ from contextlib import suppress
 import numpy as np
 
 from exact.solvers.convex.active_set import SURPLUS, active_set
-from exact.solvers.convex.contention import guess_shares
 from exact.solvers.convex.fixed_point import FixedProgram
-from exact.solvers.convex.floating_point import FLOAT_FAULTS, sketch_program
+from exact.solvers.convex.floating_point import FLOAT_FAULTS, in_floats
 from exact.solvers.convex.layout import Integers
 from exact.solvers.convex.polish import Newton
 from exact.solvers.convex.refinement import grid_shares, refine
+from exact.solvers.convex.shortlist import guess_shares
 from exact.solvers.flows import level_loads
 
 
@@ -24,9 +24,9 @@ def solve_program(program: FixedProgram, *, general: bool, combinatorial: bool) 
             return shares, gap
         # Without a formula for the load at a level, flows search within a search. That pays only if floats saw little.
         diffuse = np.count_nonzero(shares) > len(program.layout.starts) + len(program.price) + SURPLUS
-        combinatorial = combinatorial and (program.hedge.inverts_quickly or bool(diffuse))
+        combinatorial = combinatorial and (program.discount.inverts_quickly or bool(diffuse))
     if combinatorial:
-        shares = program.shares(level_loads(program.state, program.batch, program.hedge, program.bits))
+        shares = program.shares(level_loads(program.state, program.batch, program.discount, program.bits))
         if (gap := program.gap(shares)) <= program.aim or not general:
             return shares, gap
     return active_set(program, shares)
@@ -36,10 +36,10 @@ def _by_floats(program: FixedProgram) -> tuple[Integers, int]:
     """Feasible shares and their true gap, whatever the floats do. At worst, nothing is allocated."""
     rough = (program.origin[:, 1] < 0).astype(np.float64)
     with np.errstate(all="ignore"), suppress(*FLOAT_FAULTS):
-        sketch, gain_unit = sketch_program(program)
-        guess, newton = guess_shares(sketch)
+        rounded, gain_unit = in_floats(program)
+        guess, newton = guess_shares(rounded)
         rough = np.nan_to_num(guess).clip(0, 1).reshape(rough.shape)
         if gain_unit is not None:
-            return refine(program, newton or Newton(sketch), gain_unit, rough)
+            return refine(program, newton or Newton(rounded), gain_unit, rough)
     shares = grid_shares(program, rough)
     return shares, program.gap(shares)

@@ -17,8 +17,8 @@ import numpy as np
 from exact.model.allocation import Allocation
 from exact.model.parts import Batch
 from exact.model.state import State
-from exact.solvers.convex.layout import Indices, Integers, Layout, Mask, group_starts, renumbered
-from exact.solvers.hedges import Hedge
+from exact.solvers.convex.layout import Indices, Integers, Mask, StageLayout, group_starts, renumbered
+from exact.solvers.discounts import Discount
 
 # Numbers that differ by less than 1 over this are taken for equal when an exact optimum is guessed.
 CLOSENESS = 10**38
@@ -26,10 +26,10 @@ CLOSENESS = 10**38
 
 @dataclass(frozen=True)
 class FixedProgram:
-    """Shares, loads and hedges are integers over `one`. Masses and prices are integers in units of their own."""
+    """Shares, loads and discounts are integers over `one`. Masses and prices are integers in units of their own."""
 
-    layout: Layout
-    hedge: Hedge
+    layout: StageLayout
+    discount: Discount
     bits: int
     mass: Integers
     """For each offer, count·amount."""
@@ -57,7 +57,7 @@ class FixedProgram:
     @property
     def unit(self) -> Fraction:
         """What 1 in `gap` is worth."""
-        return self.price_unit * self.mass_unit * self.hedge.size / self.one**2
+        return self.price_unit * self.mass_unit * self.discount.size / self.one**2
 
     @cached_property
     def _unit_masses(self) -> bool:
@@ -93,10 +93,10 @@ class FixedProgram:
     def gains(self, shares: Integers) -> Integers:
         """The objective's gradient: for each choice, count·Σ amount·γ."""
         loads = self.loads(shares)
-        # Levels that nothing was sent to repeat the load above them, so a hedge is computed once for each run.
+        # Levels that nothing was sent to repeat the load above them, so a discount is computed once for each run.
         fresh = np.concatenate(([True], loads[1:] != loads[:-1]))
-        hedges = self.hedge.fixed(np.maximum(self.one - loads[fresh], 0), self.bits)
-        paid = self.layout.from_cheapest(self.width * hedges[renumbered(fresh)])[self.layout.level]
+        discounts = self.discount.fixed(np.maximum(self.one - loads[fresh], 0), self.bits)
+        paid = self.layout.from_cheapest(self.width * discounts[renumbered(fresh)])[self.layout.level]
         gains, firsts = np.zeros(len(self.layout.arrival), dtype=object), self.layout.first_offers
         gains[self.layout.choice[firsts]] = np.add.reduceat(paid if self._unit_masses else self.mass * paid, firsts)
         return gains

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from exact.solvers.convex.fixed_point import FixedProgram
-from exact.solvers.convex.layout import Floats, Indices, Integers, Layout, Mask, group_starts
-from exact.solvers.hedges import Hedge
+from exact.solvers.convex.layout import Floats, Indices, Integers, Mask, StageLayout, group_starts
+from exact.solvers.discounts import Discount
 
 # How far below and above the median a price or a size may lie.
 BELOW, ABOVE = 10**9, 10**6
@@ -20,11 +20,11 @@ FLOAT_FAULTS = ArithmeticError, LookupError, MemoryError, RuntimeError, TypeErro
 
 
 @dataclass(frozen=True)
-class FloatProgram:
+class FloatStage:
     """Maximise Σ_levels weight·(H − F(H)), where H is `held` plus Σ slope·share over the offers at or above."""
 
-    layout: Layout
-    shape: Hedge
+    layout: StageLayout
+    discount: Discount
     slope: Floats
     weight: Floats
     held: Floats
@@ -56,28 +56,28 @@ class FloatProgram:
         """1 − H for each level, or 0 if it is full."""
         return np.maximum(1 - self.held - self.added(shares), 0)
 
-    def hedge(self, room: Floats) -> tuple[Floats, Floats]:
+    def worth(self, room: Floats) -> tuple[Floats, Floats]:
         """weight·(1 − f(1 − room)) and its derivative, continued as a line past a room of 1."""
         inside = np.minimum(room, 1)
-        value, slope = self.shape.rough(inside)
+        value, slope = self.discount.rough(inside)
         return self.weight * (value + slope * (room - inside)), self.weight * slope
 
     def gains(self, shares: Floats) -> Floats:
-        return self.priced(self.weight * self.shape.rough(np.minimum(self.room(shares), 1))[0])
+        return self.priced(self.weight * self.discount.rough(np.minimum(self.room(shares), 1))[0])
 
     @cached_property
     def stakes(self) -> Floats:
         """For each choice, the most that its arrival could gain: the scale on which its gains are compared."""
         return np.maximum(self.layout.best(self.priced(self.weight)), 1e-20)[self.layout.arrival]
 
-    def part(self, choices: Mask, shares: Floats) -> FloatProgram:
+    def part(self, choices: Mask, shares: Floats) -> FloatStage:
         """The program in `choices` alone, with all other shares fixed."""
         offers = choices[self.layout.choice]
         held = self.held + self.added(np.where(choices, 0, shares))
         levels, first = self.layout.reached(offers, held)
         weight = np.bincount(np.cumsum(first)[levels] - 1, self.weight[levels])
-        return FloatProgram(
-            self.layout.part(choices, offers, first), self.shape, self.slope[offers], weight, held[first]
+        return FloatStage(
+            self.layout.part(choices, offers, first), self.discount, self.slope[offers], weight, held[first]
         )
 
 
@@ -101,20 +101,20 @@ def _median(values: Integers) -> int:
     return int(sample[len(sample) // 2])
 
 
-def sketch_program(program: FixedProgram) -> tuple[FloatProgram, int | None]:
-    """The sketch, and the program's gain that is 1 in it; None for that if numbers had to be pulled in."""
+def in_floats(program: FixedProgram) -> tuple[FloatStage, int | None]:
+    """The program in floats, and the gain in fixed point that is 1 in it. That is None if numbers were pulled in."""
     layout = program.layout
     usual_price, usual_mass = _median(program.price[layout.level]), _median(program.mass)
     price, mass = _pulled_in(program.price, usual_price), _pulled_in(program.mass, usual_mass)
     capacity = _pulled_in(program.capacity, usual_mass)
     below = program.price - program.width
     width = price - np.where(below > usual_price // BELOW, np.minimum(below, usual_price * ABOVE), 0)
-    sketch = FloatProgram(
+    rounded = FloatStage(
         layout,
-        program.hedge,
+        program.discount,
         slope=(mass / capacity[layout.level]).astype(np.float64),
         weight=(capacity * width / (usual_mass * usual_price)).astype(np.float64),
         held=(program.held / (program.capacity << program.bits)).astype(np.float64),
     )
     faithful = (price == program.price).all() and (mass == program.mass).all() and (capacity == program.capacity).all()
-    return sketch, usual_mass * usual_price << program.bits if faithful else None
+    return rounded, usual_mass * usual_price << program.bits if faithful else None

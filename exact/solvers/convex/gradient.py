@@ -1,17 +1,17 @@
-"""Accelerated projected gradient steps on a sketch. Each is a few passes over the choices, and solves no equations."""
+"""Accelerated projected gradient steps in floats. Each is a few passes over the choices, and solves no equations."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from exact.model.progress import pulse
-from exact.solvers.convex.floating_point import FloatProgram
+from exact.solvers.convex.floating_point import FloatStage
 from exact.solvers.convex.layout import Floats, Indices
 
 
-def gradient_steps(sketch: FloatProgram, shares: Floats, steps: int) -> Floats:
+def gradient_steps(program: FloatStage, shares: Floats, steps: int) -> Floats:
     """An arrival's step size comes from its row sums of the Hessian."""
-    layout, count = sketch.layout, len(shares)
-    row_sums = sketch.shape.steepest * sketch.priced(sketch.weight * sketch.added(np.ones(count)))
+    layout, count = program.layout, len(shares)
+    row_sums = program.discount.steepest * program.priced(program.weight * program.added(np.ones(count)))
     size = 1 / np.maximum(layout.best(row_sums), 1e-30)[layout.arrival]
     pointers = np.append(layout.starts, count)
     totals, lengths = csr_array((np.ones(count), np.arange(count), pointers)), np.diff(pointers)
@@ -19,7 +19,7 @@ def gradient_steps(sketch: FloatProgram, shares: Floats, steps: int) -> Floats:
     for step in range(steps):
         if not step % 30:
             pulse(f"narrowing {count:,} choices")
-        point = ahead + size * sketch.gains(ahead)
+        point = ahead + size * program.gains(ahead)
         # The point's projection is what lies above a cut for each arrival. The last step's support nearly gives it.
         cuts = (totals @ (point * used) - 1) / (totals @ used)
         moved = point - cuts[layout.arrival]

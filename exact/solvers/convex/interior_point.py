@@ -1,4 +1,4 @@
-"""Mehrotra's primal-dual interior-point method on a sketch. Its job is to tell which choices are used.
+"""Mehrotra's primal-dual interior-point method on the program in floats. Its job is to tell which choices are used.
 
 Each share is complementary to its choice's loss against the arrival's best, and each level's room to its overflow.
 """
@@ -23,13 +23,13 @@ def interior_point(system: NewtonSystem, guess: Floats, hopeless: Callable[[Floa
 
     Half-way, `hopeless` is asked once whether the shares show that a choice is missing. If so, it stops there.
     """
-    sketch = system.part
-    layout, stakes = sketch.layout, sketch.stakes
+    program = system.part
+    layout, stakes = program.layout, program.stakes
     shares = 1 / layout.total(np.ones(len(stakes)))[layout.arrival]
     shares = guess + SPREAD * (shares - guess)
-    free = 1 - sketch.held - sketch.added(shares)
+    free = 1 - program.held - program.added(shares)
     room, overflow = np.maximum(free, 0) + START, np.maximum(-free, 0) + START
-    gains = sketch.priced(sketch.hedge(room)[0])
+    gains = program.priced(program.worth(room)[0])
     alpha = layout.best(gains + START * stakes)
     # Losses are in units of each arrival's stakes, so that small arrivals are solved as well as large ones.
     primal = np.concatenate((shares, overflow))
@@ -55,11 +55,11 @@ def interior_point(system: NewtonSystem, guess: Floats, hopeless: Callable[[Floa
 
 
 def _step(system: NewtonSystem, primal: Floats, dual: Floats, alpha: Floats) -> tuple[Floats, Floats, Floats]:
-    sketch = system.part
-    layout, stakes, count = sketch.layout, sketch.stakes, len(sketch.stakes)
+    program = system.part
+    layout, stakes, count = program.layout, program.stakes, len(program.stakes)
     shares, overflow, loss, room = primal[:count], primal[count:], dual[:count], dual[count:]
-    hedge, slope = sketch.hedge(room)
-    mismatch = 1 - sketch.held - sketch.added(shares) - room + overflow
+    worth, slope = program.worth(room)
+    mismatch = 1 - program.held - program.added(shares) - room + overflow
     unshared, stationary = 1 - layout.total(shares), stakes * loss - alpha[layout.arrival]
     width, products = room + overflow, primal * dual
     mean = products.mean()
@@ -68,9 +68,9 @@ def _step(system: NewtonSystem, primal: Floats, dual: Floats, alpha: Floats) -> 
     def direction(products: Floats, tolerance: float) -> tuple[Floats, Floats, Floats, float]:
         """The step that changes primal·dual by `products`, and how far along it both stay positive."""
         drift = (products[count:] + room * mismatch) / width
-        residual = sketch.priced(hedge + slope * drift) + stationary + stakes * products[:count] / shares
+        residual = program.priced(worth + slope * drift) + stationary + stakes * products[:count] / shares
         d_shares, d_alpha = solve(residual, unshared, tolerance)
-        d_load = sketch.added(d_shares)
+        d_load = program.added(d_shares)
         d_room = drift - room * d_load / width
         d_primal = np.concatenate((d_shares, d_room + d_load - mismatch))
         d_dual = np.concatenate(((products[:count] - loss * d_shares) / shares, d_room))

@@ -33,7 +33,7 @@ def group_starts(groups: Indices) -> Indices:
 
 
 @dataclass(frozen=True)
-class Layout:
+class StageLayout:
     """Who belongs to whom: each choice's `arrival`, each offer's `choice` and `level`, each level's `vertex`."""
 
     arrival: Indices
@@ -97,10 +97,10 @@ class Layout:
         levels = self.from_dearest(marked) > 0
         return levels, levels & ((marked > 0) | (held != np.roll(held, 1)))
 
-    def part(self, choices: Mask, offers: Mask, levels: Mask) -> Layout:
+    def part(self, choices: Mask, offers: Mask, levels: Mask) -> StageLayout:
         arrivals = np.zeros(len(self.starts), dtype=bool)
         arrivals[self.arrival[choices]] = True
-        return Layout(
+        return StageLayout(
             renumbered(arrivals)[self.arrival[choices]],
             renumbered(choices)[self.choice[offers]],
             renumbered(levels)[self.level[offers]],

@@ -1,4 +1,4 @@
-"""Newton's equations for a sketch, in floats: (Hessian + diagonal)·step + multipliers = residual.
+"""Newton's equations for a stage's program, in floats: (Hessian + diagonal)·step + multipliers = residual.
 
 The Hessian is dense within a vertex, but its inverse on the levels that have offers (the nodes) is tridiagonal.
 So the unknowns are the change of γ at each node and of α at each arrival, and the matrix is as sparse as the
@@ -12,8 +12,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from exact.solvers.convex.equations import THRESHOLDS, Equations
-from exact.solvers.convex.floating_point import FloatProgram
-from exact.solvers.convex.layout import Floats, Indices, Layout, Mask, group_starts, renumbered
+from exact.solvers.convex.floating_point import FloatStage
+from exact.solvers.convex.layout import Floats, Indices, Mask, StageLayout, group_starts, renumbered
 
 Solver = Callable[[Floats, Floats, float], tuple[Floats, Floats]]
 """From each choice's residual and the change wanted in each arrival's total, to the step and the multipliers.
@@ -29,7 +29,7 @@ DENSE_WORK = 25_000
 TIED_WORK = 40
 
 
-def dense_work(layout: Layout) -> float:
+def dense_work(layout: StageLayout) -> float:
     """The cost of a whole factorisation over that of conjugate gradients, if the graph is like a random one.
 
     Trees and paths are eliminated for nothing. What is left becomes dense, and grows with the number of cycles.
@@ -47,7 +47,7 @@ def dense_work(layout: Layout) -> float:
     return order**3 / iterative
 
 
-def _in_forest(layout: Layout, strengths: Floats) -> Mask:
+def _in_forest(layout: StageLayout, strengths: Floats) -> Mask:
     """The choices in a strongest spanning forest of arrivals and levels, and those with no offer."""
     arrivals, kept = len(layout.starts), np.ones(len(strengths), dtype=bool)
     ends, size = (layout.arrival[layout.choice], arrivals + layout.level), arrivals + len(layout.vertex)
@@ -58,24 +58,24 @@ def _in_forest(layout: Layout, strengths: Floats) -> Mask:
 
 
 class NewtonSystem:
-    """For the `part` of a sketch in some `choices`: the sparsity pattern and its ordering, found only once."""
+    """For the `part` of the program in some `choices`: the sparsity pattern and its ordering, found only once."""
 
-    def __init__(self, whole: FloatProgram, choices: Mask, shares: Floats, *, thin: bool = False) -> None:
+    def __init__(self, whole: FloatStage, choices: Mask, shares: Floats, *, thin: bool = False) -> None:
         """`thin` says that the choices are only those in use."""
         self.choices = choices
-        self.part = sketch = whole.part(choices, shares)
-        layout, count = sketch.layout, len(sketch.layout.arrival)
+        self.part = program = whole.part(choices, shares)
+        layout, count = program.layout, len(program.layout.arrival)
         self.nodes, node = np.unique(layout.level, return_inverse=True)
         column = np.concatenate((layout.choice, np.arange(count)))
         order = np.argsort(column, kind="stable")
         self.column: Indices = column[order]
         self.row: Indices = np.concatenate((node, len(self.nodes) + layout.arrival))[order]
-        self.entry: Floats = np.concatenate((sketch.slope, np.ones(count)))[order]
+        self.entry: Floats = np.concatenate((program.slope, np.ones(count)))[order]
         steepest = layout.best(
             np.maximum.reduceat(np.where(order < len(node), self.entry, 0), group_starts(self.column))
         )
-        self.damping = DAMPING * sketch.stakes * steepest[layout.arrival]
-        self.least = LEAST_CURVATURE * np.bincount(layout.vertex, sketch.weight)[layout.vertex[self.nodes]] + 1e-40
+        self.damping = DAMPING * program.stakes * steepest[layout.arrival]
+        self.least = LEAST_CURVATURE * np.bincount(layout.vertex, program.weight)[layout.vertex[self.nodes]] + 1e-40
 
         # The upper triangle: every pair of entries in one column, then the chain that links each vertex's nodes.
         lengths = np.searchsorted(self.column, self.column, "right") - np.arange(len(self.column))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exact.solvers.convex.floating_point import FLOAT_FAULTS, FloatProgram
+from exact.solvers.convex.floating_point import FLOAT_FAULTS, FloatStage
 from exact.solvers.convex.layout import Floats, Mask
 from exact.solvers.convex.newton_system import NewtonSystem
 
@@ -17,25 +17,25 @@ VISIBLE = 1e-9
 class Newton:
     """Newton steps, on one factorisation for as long as the support and the Hessian stay as they are."""
 
-    def __init__(self, sketch: FloatProgram, system: NewtonSystem | None = None) -> None:
-        self.sketch, self.settled = sketch, False
+    def __init__(self, program: FloatStage, system: NewtonSystem | None = None) -> None:
+        self.program, self.settled = program, False
         # Equations that fill in may not do so on the support alone.
         self.system = None if system and system.iterative else system
-        self.free: Mask = np.zeros(len(sketch.layout.arrival), dtype=bool)
+        self.free: Mask = np.zeros(len(program.layout.arrival), dtype=bool)
 
     def step(self, free: Mask, shares: Floats, residual: Floats, shift: int = 0) -> Floats:
         """The change of the free shares that evens out their gains. It and `residual` are 2^shift times too large."""
-        layout, step = self.sketch.layout, np.zeros(len(shares))
+        layout, step = self.program.layout, np.zeros(len(shares))
         if not (undecided := layout.undecided(free)).any():
             raise FloatingPointError
         if self.system is None or (undecided & ~self.system.choices).any():
             wider = undecided if self.system is None else undecided | self.system.choices
-            self.system, self.settled = NewtonSystem(self.sketch, wider, shares, thin=True), False
+            self.system, self.settled = NewtonSystem(self.program, wider, shares, thin=True), False
         choices, part = self.system.choices, self.system.part
         if not self.settled or (free != self.free).any():
             room = 1 - part.held - part.added(shares[choices])
             # A level that is full to within rounding may need to stay just short of it, so it keeps its curvature.
-            self.free, self.curvature = free, part.hedge(np.maximum(room, 0))[1] * (room > -1e-11)
+            self.free, self.curvature = free, part.worth(np.maximum(room, 0))[1] * (room > -1e-11)
             self.solve = self.system.factor(np.where(free[choices], 0, np.inf), self.curvature)
         found, left = np.zeros(choices.sum()), residual[choices]
         for _ in range(CORRECTIONS):
@@ -54,12 +54,12 @@ class Newton:
 
 def polished(newton: Newton, shares: Floats, *, entering: bool) -> tuple[Floats, bool]:
     """Better shares, and whether floats can improve on them no further. Unused choices get in only if `entering`."""
-    sketch, layout = newton.sketch, newton.sketch.layout
+    program, layout = newton.program, newton.program.layout
     last_free, last_size = shares > 0, np.inf
     for _ in range(MOST_ROUNDS if entering else CORRECTIONS):
-        gains, free = sketch.gains(shares), shares > 0
+        gains, free = program.gains(shares), shares > 0
         residual = gains - gains[layout.leader(shares)][layout.arrival]
-        better = entering & ~free & (residual > VISIBLE * sketch.stakes)
+        better = entering & ~free & (residual > VISIBLE * program.stakes)
         if not better.any() and (newton.settled or not layout.undecided(free).any()):
             return shares, True
         if better.any():

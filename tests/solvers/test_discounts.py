@@ -1,4 +1,4 @@
-"""Each of a hedge's three arithmetics agrees with the checker's own value of the curve."""
+"""Each of a discount's three arithmetics agrees with the checker's own value of the curve."""
 
 import decimal
 from decimal import Decimal
@@ -9,29 +9,29 @@ import pytest
 
 from exact.model.decimals import many_digits, to_decimal
 from exact.solvers.crossing import crossing
-from exact.solvers.hedges import hedge_of
+from exact.solvers.discounts import discount_of
 from tests.solvers.families import CURVES
 
 ROOMS = [F(0), F(1, 2**40), F(1, 8), F(1, 2), F(63, 64), F(1)]
 
 
 @pytest.mark.parametrize("name", CURVES)
-def test_hedges_agree_with_the_checker(name):
-    curve, hedge = CURVES[name], hedge_of(CURVES[name])
+def test_discounts_agree_with_the_checker(name):
+    curve, discount = CURVES[name], discount_of(CURVES[name])
 
     def truth(room):
-        return (1 - F(curve.below(*(1 - room).as_integer_ratio(), 1500), 2**1500)) / hedge.size
+        return (1 - F(curve.below(*(1 - room).as_integer_ratio(), 1500), 2**1500)) / discount.size
 
     assert F(1, 2) < truth(F(1)) < 1 + F(1, 2**500)
     for room in ROOMS:
         near = room - F(1, 2**400) if room else F(1, 2**400)
         value, slope = truth(room), (truth(room) - truth(near)) / (room - near)
-        assert slope < hedge.steepest + F(1, 2**300)
-        assert abs(hedge.fixed(int(room * 2**200), 200) - value * 2**200) < 100
-        assert np.allclose(np.ravel(hedge.rough(np.array([float(room)]))), [float(value), float(slope)], 1e-9, 1e-12)
+        assert slope < discount.steepest + F(1, 2**300)
+        assert abs(discount.fixed(int(room * 2**200), 200) - value * 2**200) < 100
+        assert np.allclose(np.ravel(discount.rough(np.array([float(room)]))), [float(value), float(slope)], 1e-9, 1e-12)
         with decimal.localcontext(many_digits(400)):
-            found = hedge.precise(to_decimal(room))
-            again = hedge.precise(hedge.inverse(found[0], Decimal("0.3")))[0] if room else 0
+            found = discount.precise(to_decimal(room))
+            again = discount.precise(discount.inverse(found[0], Decimal("0.3")))[0] if room else 0
         assert max(abs(F(found[0]) - value), abs(F(found[1]) - slope), abs(F(again) - value)) < F(1, 2**230)
 
 
