@@ -54,7 +54,10 @@ def command(
     inputs = [] if file is None else reading.paths(file)
     check_output(output, inputs)
     if file is not None:
-        program = offline_lp(replace(reading, stages=reading.stages or 1).load(file))
+        if reading.stages is None and reading.window is None:
+            # The offline LP knows no batches, so a note about them would only distract.
+            reading = replace(reading, stages=1)
+        program = offline_lp(reading.load(file))
     else:
         reading.require_unused("an instance file")
         program = factor_revealing_lp(read_whole(factor_revealing, "--factor-revealing", 1, MAX_HARD_STAGES))

@@ -6,7 +6,7 @@ def command(file: InstanceFile, *, reading: Reading) -> None:
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import wraps
 from typing import Annotated, Any
@@ -28,6 +28,14 @@ InstanceFile = Annotated[
 ]
 Stages = Annotated[
     int | None, typer.Option("--stages", metavar="K", help="Cut the arrivals, in order, into K batches.")
+]
+Window = Annotated[
+    str | None,
+    typer.Option(
+        "--window",
+        metavar="WIDTH",
+        help="Form the batches from a stage column of times: 30s, 15min, 1h or 1D. For Unix times, a number: 900.",
+    ),
 ]
 Values = Annotated[
     str | None,
@@ -71,6 +79,7 @@ class Reading:
     """How to read an instance. Each argument is an option."""
 
     stages: Stages = None
+    window: Window = None
     values: Values = None
     encoding: Encoding = None
     columns: Columns = None
@@ -94,15 +103,25 @@ class Reading:
 
     def load(self, file: str) -> Instance:
         """The instance in `file`. What was assumed in reading it goes to standard error."""
-        from exact.readers.loading import load_with_notes
+        return self.load_each(file)[0]
 
+    def load_each(self, file: str, *, stages: Iterable[int] = (), windows: Iterable[str] = ()) -> list[Instance]:
+        """The instance in `file` for each number of stages, or for each window. With neither, it is loaded as usual.
+
+        The file is read once, so it may be standard input, and each note is shown once.
+        """
+        from exact.readers.loading import load_each
+
+        counts = [*stages] or [self.stages]
+        widths = [*windows] or [self.window]
+        batchings = [{"stages": K, "window": width} for K in counts for width in widths]
         with progress() as report:
             report(f"reading {input_name(file)}")
-            instance, notes = load_with_notes(file, **self._arguments())
+            instances, notes = load_each(file, batchings, **self._arguments())
         self.notes.extend(notes)
         for line in notes:
             note(f"note: {line}")
-        return instance
+        return instances
 
     def load_allocation(self, file: str, instance: Instance) -> Allocation:
         """The allocation in `file`, which is meant for `instance`."""
@@ -124,9 +143,13 @@ class Reading:
 
 
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
-    """The command with the options of `Reading` in place of its last parameter, `reading`."""
+    """The command with the options of `Reading` in place of its last parameter, `reading`.
+
+    A command that has a parameter of its own with an option's name, such as `stages`, takes that option over.
+    """
     *own, _ = inspect.signature(command, eval_str=True).parameters.values()
-    options = inspect.signature(Reading).parameters
+    taken = {parameter.name for parameter in own}
+    options = {name: option for name, option in inspect.signature(Reading).parameters.items() if name not in taken}
 
     @wraps(command)
     def run(**given: Any) -> None:

@@ -14,7 +14,7 @@ from exact.model.spreadsheet_ids import tidy
 from exact.readers.numerals import is_number
 from exact.readers.roles import HEADER_ROWS, SAMPLE, find_header
 from exact.readers.tables import ERROR_VALUE, PULSE_ROWS, Record, Table
-from exact.readers.vocabulary import Layout
+from exact.readers.vocabulary import TableLayout
 
 SEPARATORS = (",", ";", "\t", "|", "::", " ")
 
@@ -64,7 +64,7 @@ def _records(text: str, above: int, separator: str) -> Iterator[Record]:
         raise InputError(f"line {start}: {error}; a quote may be left open") from None
 
 
-def under_header(text: str, layout: Layout, notes: list[str], *, expected: bool) -> Table | None:
+def under_header(text: str, layout: TableLayout, notes: list[str], *, expected: bool) -> Table | None:
     """The table below a header that has names of this layout, if there is one."""
     lines = [line.rstrip("\r\n") for line in islice(io.StringIO(text[: 2**20], newline=""), HEADER_ROWS)]
     filled = [n for n, line in enumerate(lines) if line.strip(' \t,;|"') and not _DECLARATION.match(line)]
@@ -151,7 +151,7 @@ def without_header(text: str, notes: list[str], *, valued: bool = False, gaps: b
     return Table(records, None, "line", separator, comments)
 
 
-def fitted(table: Table, positions: Mapping[str, int], layout: Layout, notes: list[str]) -> Table:
+def fitted(table: Table, positions: Mapping[str, int], layout: TableLayout, notes: list[str]) -> Table:
     """The table without its repeated headers and its comments. A line with too few or too many cells is an error."""
     if table.header is None or table.separator is None:
         return table

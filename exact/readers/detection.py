@@ -12,7 +12,7 @@ from exact.readers.files import as_text, binary_kind, parse_document, read_bytes
 from exact.readers.pandas_arrow import parquet_table
 from exact.readers.roles import HEADER_ROWS, find_header
 from exact.readers.tables import Table, is_empty, listed_table, some
-from exact.readers.vocabulary import Layout
+from exact.readers.vocabulary import TableLayout
 from exact.readers.workbooks import Workbook
 
 _JSON_START = re.compile(r"""\s*+(?://.*+\s*+)?(?:\{\s*+(?:["'“}/]|\Z)|\[\s*+(?:[\[\]{"]|\Z))""")
@@ -77,7 +77,7 @@ def open_source(path: FilePath, encoding: str | None, notes: list[str]) -> Sourc
     return Source(name, data if binary_kind(data) else as_text(data, encoding, notes))
 
 
-def _find_header(table: Table, layout: Layout | None, notes: list[str]) -> Table:
+def _find_header(table: Table, layout: TableLayout | None, notes: list[str]) -> Table:
     if layout is None or table.header:
         return table
     records = [record for record in table.records if not all(map(is_empty, record[1]))]
@@ -91,7 +91,7 @@ def _find_header(table: Table, layout: Layout | None, notes: list[str]) -> Table
     return replace(table, records=records[above:]).headed()
 
 
-def _sheet(book: Workbook, name: str | None, layout: Layout | None, aside: bool, notes: list[str]) -> Table:
+def _sheet(book: Workbook, name: str | None, layout: TableLayout | None, aside: bool, notes: list[str]) -> Table:
     """The sheet with that name, or the only one. For a file `aside` from the instance, the only one that fits."""
     named = [sheet for sheet in book.names if sheet == name] or [
         s for s in book.names if s.lower() == str(name).lower()
@@ -116,14 +116,14 @@ def _sheet(book: Workbook, name: str | None, layout: Layout | None, aside: bool,
     return tables[fitting[0]]
 
 
-def _headers(table: Table, layout: Layout) -> list[Any]:
+def _headers(table: Table, layout: TableLayout) -> list[Any]:
     found = _find_header(table, layout, [])
     return list((found.header or found.records[0])[1])
 
 
 def read_table(
     source: Source,
-    layout: Layout | None,
+    layout: TableLayout | None,
     notes: list[str],
     *,
     sheet: str | None = None,

@@ -11,7 +11,7 @@ from exact.readers.numerals import is_number
 from exact.readers.options import OTHER_MEANINGS, Options, columns_option
 from exact.readers.roles import SAMPLE, starts_with_header
 from exact.readers.tables import Record, Table, is_empty, some
-from exact.readers.vocabulary import EDGES, ROW_NAMES, Layout, header_key, is_label, name_shape
+from exact.readers.vocabulary import EDGES, ROW_NAMES, TableLayout, header_key, is_label, name_shape
 
 INDEX = re.compile(r"[0-9]{1,18}")
 
@@ -78,7 +78,9 @@ def _changes_roles(header: Sequence[Any], separator: str | None, options: Option
     return against or misplaced or matrix or csv
 
 
-def settle_first_row(table: Table, layout: Layout, options: Options, needs_header: bool, notes: list[str]) -> Table:
+def settle_first_row(
+    table: Table, layout: TableLayout, options: Options, needs_header: bool, notes: list[str]
+) -> Table:
     """The table with its first row as a header, as data, or dropped as a title or a size line."""
     if needs_header or layout.chosen or len(table.records) > 2:
         table = _below_titles(table, notes)
@@ -206,7 +208,7 @@ def _require_edges(table: Table) -> None:
         raise InputError(f"the first two columns make poor ids ({reason}); {fix}")
 
 
-def by_position(table: Table, layout: Layout, options: Options, notes: list[str]) -> tuple[Table, Layout]:
+def by_position(table: Table, layout: TableLayout, options: Options, notes: list[str]) -> tuple[Table, TableLayout]:
     """The table, and a layout that has chosen its columns: the first two for the ids, unless the user has."""
     if options.columns:
         table = table if len({len(cells) for _, cells in table.records}) == 1 else trimmed(table)

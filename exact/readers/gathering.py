@@ -11,9 +11,11 @@ from exact.model.instance import Instance
 from exact.model.numbers import ONE, read_number, show
 from exact.model.parts import Arrival, Choice, Offer, Vertex, edge_choices
 from exact.model.progress import pulse
+from exact.readers.similar_ids import note_similar_ids
+from exact.readers.similar_ids import require_same_origin as require_same_origin
 from exact.readers.stage_labels import Stage, Stages
 from exact.readers.tables import Row, Table, rows_of, some
-from exact.readers.vocabulary import COLUMNS, OF_VERTEX
+from exact.readers.vocabulary import COLUMNS, OF_ARRIVAL, OF_VERTEX
 
 _CLASHES = {
     ("weight", "price"): "a weight belongs to a vertex in matching, a price to an offer; keep one",
@@ -29,23 +31,15 @@ _OWNERS = {
 
 
 @dataclass(frozen=True)
-class Draft:
-    """An instance as its main file gives it, with what a table of vertices or a log of arrivals needs to know."""
+class Contents:
+    """An instance as one file gives it, with what a table of vertices or a log of arrivals needs to know."""
 
     instance: Instance
     columns: Collection[str]
     stated: Mapping[str, Collection[str]]
     """For `weight` and `capacity`, the vertices that were given one."""
-    stages: Collection[Stage] | None = None
-    """The labels of the stages, unless the file is a document."""
-
-
-def require_same_origin(known: Collection[str], named: Collection[str]) -> None:
-    """Nearly all ids would match, and each to the wrong one."""
-    size = len(known)
-    from_zero = "0" in named and size > 1 and set(named) == set(map(str, range(size)))
-    if from_zero and set(known) == set(map(str, range(1, size + 1))):
-        raise InputError(f"the ids are 0 to {size - 1:,} here but 1 to {size:,} in the main file; renumber them")
+    stages: Stages | None = None
+    """The labels of the instance's stages, unless the file is a JSON document."""
 
 
 def check_columns(columns: Collection[str]) -> None:
@@ -57,15 +51,23 @@ def check_columns(columns: Collection[str]) -> None:
             raise InputError(f"the column {column!r} belongs to the configuration model, which needs a column 'price'")
 
 
+def _require_owners(row: Mapping[str, Any]) -> None:
+    """A value needs the id that it belongs to."""
+    for owner, columns in _OWNERS.items():
+        given = [column for column in columns if column in row]
+        if given and owner not in row:
+            raise InputError(f"{owner}: the cell is empty, but the row gives a value for {given[0]}")
+
+
 class _Stated(NamedTuple):
+    """A value of a vertex or an arrival, with the cell that first gave it."""
+
     value: Any
     cell: object
     place: str
 
-
-def _shown(value: Stage | Fraction) -> str:
-    rank = value[1] if isinstance(value, tuple) else value
-    return rank if isinstance(rank, str) else show(rank)
+    def __str__(self) -> str:
+        return show(self.value) if isinstance(self.value, Fraction) else str(self.cell)[:60]
 
 
 class _Gathering:
@@ -101,51 +103,68 @@ class _Gathering:
         known = self.values[column].get(name)
         if known and type(cell) is str and type(known.cell) is str and cell == known.cell:
             return
-        value = self.stages.read(cell) if column == "stage" else self._number(cell, column)
+        value = self.stages.read(cell, place) if column == "stage" else self._number(cell, column)
         if not known:
             self.values[column][name] = _Stated(value, cell, place)
         elif value != known.value:
-            now, before = _shown(value), _shown(known.value)
+            now = _Stated(value, cell, place)
             hint = {
                 "weight": "; a weight belongs to the vertex, so on edges use price instead (--values price)",
                 "stage": "; an arrival comes once, so give each its own id",
             }.get(column, "")
-            raise InputError(f"{column}: {name!r} has {now} here but {before} at {known.place}{hint}")
+            raise InputError(f"{column}: {name!r} has {now} here but {known} at {known.place}{hint}")
 
     def add(self, place: str, row: dict[str, Any]) -> None:
-        for owner, columns in () if "online" in row and "offline" in row else _OWNERS.items():
-            if owner not in row and (stray := [column for column in columns if column in row]):
-                raise InputError(f"{owner}: the cell is empty, but the row gives a value for {stray[0]}")
-        j = None
-        if "offline" in row:
-            vertex = read_id(row["offline"], "offline")
-            j = self.vertices.setdefault(vertex, len(self.vertices))
-            for column in OF_VERTEX:
-                if column in row:
-                    self._state(column, vertex, row[column], place)
+        """Take in one row. With both ids it is an edge or an offer, and with one it only declares that id."""
+        if "online" not in row or "offline" not in row:
+            _require_owners(row)
+        vertex = self._add_vertex(place, row) if "offline" in row else None
         if "online" not in row:
-            if "stage" in row and j is not None:
-                raise InputError("online: the cell is empty, but the row has a stage and an offline id")
-            if "stage" in row:
-                self.stages.read(row["stage"])
-            # Merged cells are saved like this too, and there an edge was meant.
-            if j is not None and self.has_edges and not self.unattached:
-                self.unattached = place
+            self._add_without_arrival(place, row)
             return
-        arrival = read_id(row["online"], "online")
-        if arrival not in self.places:
-            self.places[arrival], self.edges[arrival], self.offers[arrival] = place, {}, {}
-        for column in ("stage", "count"):
-            if column in row:
-                self._state(column, arrival, row[column], place)
-        if j is None:
+        arrival = self._add_arrival(place, row)
+        if vertex is None:
             if "configuration" in row:
                 self.offers[arrival].setdefault(read_id(row["configuration"], "configuration"), {})
             return
         self.has_edges = True
         if self.priced:
             self._add_offer(arrival, vertex, row)
-        elif j not in self.edges[arrival]:
+        else:
+            self._add_edge(arrival, vertex, place)
+
+    def _add_vertex(self, place: str, row: dict[str, Any]) -> str:
+        vertex = read_id(row["offline"], "offline")
+        self.vertices.setdefault(vertex, len(self.vertices))
+        for column in OF_VERTEX:
+            if column in row:
+                self._state(column, vertex, row[column], place)
+        return vertex
+
+    def _add_arrival(self, place: str, row: dict[str, Any]) -> str:
+        arrival = read_id(row["online"], "online")
+        if arrival not in self.places:
+            self.places[arrival] = place
+            self.edges[arrival] = {}
+            self.offers[arrival] = {}
+        for column in OF_ARRIVAL:
+            if column in row:
+                self._state(column, arrival, row[column], place)
+        return arrival
+
+    def _add_without_arrival(self, place: str, row: dict[str, Any]) -> None:
+        """Such a row declares either an offline vertex or a stage, which may stay empty."""
+        if "stage" in row and "offline" in row:
+            raise InputError("online: the cell is empty, but the row has a stage and an offline id")
+        if "stage" in row:
+            self.stages.read(row["stage"], place)
+        # Merged cells are saved like this too, and there an edge was meant.
+        if "offline" in row and self.has_edges and not self.unattached:
+            self.unattached = place
+
+    def _add_edge(self, arrival: str, vertex: str, place: str) -> None:
+        j = self.vertices[vertex]
+        if j not in self.edges[arrival]:
             self.edges[arrival][j] = None
         elif self.forgiving:
             self.repeats.append(place)
@@ -195,7 +214,7 @@ class _Gathering:
             batches[stage].append(Arrival(name, choices, self._value("count", name)))
         return Instance("configuration" if self.priced else "matching", offline, tuple(map(tuple, batches.values())))
 
-    def draft(self, notes: list[str]) -> Draft:
+    def contents(self, notes: list[str]) -> Contents:
         if not self.places and not self.vertices:
             raise InputError("there are no rows of data")
         pulse(f"gathering {len(self.places):,} arrivals")
@@ -207,12 +226,17 @@ class _Gathering:
             notes.append(f"no count is given for {some(bare, 1)}; assumed 1")
         if self.unattached:
             notes.append(f"{self.unattached} has no online id, so it only declares an offline vertex")
+        note_similar_ids("online", self.places, notes)
+        note_similar_ids("offline", self.vertices, notes)
+        if "configuration" in self.columns:
+            choices = dict.fromkeys(choice for own in self.offers.values() for choice in own)
+            note_similar_ids("configuration", choices, notes)
         limited = {*self.values["capacity"], *self.values["budget"]}
         stated = {"weight": self.values["weight"].keys(), "capacity": limited}
-        return Draft(self.instance(), self.columns, stated, self.stages.found)
+        return Contents(self.instance(), self.columns, stated, self.stages)
 
 
-def gather(columns: Collection[str], rows: Iterable[Row], notes: list[str]) -> Draft:
+def gather(columns: Collection[str], rows: Iterable[Row], notes: list[str]) -> Contents:
     """The instance that the rows describe."""
     found = _Gathering(columns)
     for place, row in rows:
@@ -220,13 +244,13 @@ def gather(columns: Collection[str], rows: Iterable[Row], notes: list[str]) -> D
             found.add(place, row)
         except InputError as error:
             raise InputError(f"{place}, {error}") from None
-    return found.draft(notes)
+    return found.contents(notes)
 
 
-def gather_table(table: Table, columns: Mapping[str, list[Any]], notes: list[str]) -> Draft:
+def gather_table(table: Table, columns: Mapping[str, list[Any]], notes: list[str]) -> Contents:
     """The instance in a table whose columns have these roles."""
     if len(columns) > 2 or not all(type(c) is str and c and c.isascii() for cells in columns.values() for c in cells):
         return gather(list(columns), rows_of(table, columns), notes)
     found = _Gathering(list(columns))
     found.add_pairs(table, columns["online"], columns["offline"])
-    return found.draft(notes)
+    return found.contents(notes)

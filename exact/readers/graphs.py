@@ -14,6 +14,7 @@ from exact.readers.options import ColumnChoice, Options, Values, python_caller
 from exact.readers.roles import assign_roles
 from exact.readers.tables import Row, Table, cut_rows, some
 from exact.readers.vocabulary import OF_ARRIVAL, OF_OFFER, OF_VERTEX, attributes
+from exact.readers.windows import WindowWidth
 from proofs_check.support.collector import collector_paused
 
 
@@ -112,6 +113,7 @@ def from_networkx(
     stages: int | None = None,
     values: Values | None = None,
     columns: ColumnChoice | None = None,
+    window: WindowWidth | None = None,
 ) -> Instance:
     """The instance in a bipartite NetworkX graph.
 
@@ -119,7 +121,8 @@ def from_networkx(
     `bipartite=0`, or else the tails of a directed graph's edges. Attributes are named as a CSV file's columns, or as
     `columns` says: `stage` and `count` on arrivals; `weight`, `capacity` or `budget` on offline nodes; any of these,
     and `configuration`, `price`, `amount` or `bid`, on edges. An edge's `weight` is that of its offline end, unless
-    `values` is "price", "bid" or "ignore". `stages` cuts the arrivals into that many batches. Raises InputError.
+    `values` is "price", "bid" or "ignore". `stages` cuts the arrivals into that many batches, and `window` forms
+    them from stages that are times, as in `load`. Raises InputError.
 
     >>> import exact, networkx
     >>> exact.from_networkx(networkx.complete_bipartite_graph(4, 3), stages=2)
@@ -128,13 +131,13 @@ def from_networkx(
     if not all(hasattr(graph, method) for method in ("nodes", "edges", "is_directed")):
         raise InputError(f"graph: expected a NetworkX graph, found {describe(graph)}")
     with python_caller() as notes, collector_paused():
-        options = read_options(stages=stages, values=values, columns=columns)
+        options = read_options(stages=stages, values=values, columns=columns, window=window)
         rows = _graph_rows(graph, arrivals := _arrivals(graph, online), options, notes)
         sides = dict(graph.nodes(data="bipartite"))
         if online is None and {sides[node] for node in arrivals} == {0}:
             known = set(arrivals)
-            if strays := [node for node, side in sides.items() if side == 0 and node not in known]:
-                notes.append(f"{some(strays)}: a node with bipartite=0 but no stage is read as offline")
+            if unstaged := [node for node, side in sides.items() if side == 0 and node not in known]:
+                notes.append(f"{some(unstaged)}: a node with bipartite=0 but no stage is read as offline")
         used = {column for _, row in rows for column in row}
         if unused := [role for role in options.columns.chosen if role not in used or role in ("online", "offline")]:
             raise InputError(f"columns: no attribute {options.columns.chosen[unused[0]]!r} can be the {unused[0]}")

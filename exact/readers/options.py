@@ -13,6 +13,7 @@ from exact.errors import InputError
 from exact.model.numbers import describe
 from exact.model.paths import FilePath
 from exact.readers.vocabulary import COLUMNS, EDGES, Selector
+from exact.readers.windows import Window
 
 Values = Literal["ignore", "price", "weight", "bid"]
 """What the number on an edge means: nothing, or what the table column of that name does."""
@@ -23,8 +24,8 @@ ColumnChoice = str | Mapping[str, Selector | list[Selector]]
 OTHER_MEANINGS = "--values price, weight or bid gives it a meaning"
 
 _OPTION = re.compile(
-    r"--(columns|sheet|values|encoding|stages|capacity|offline|arrivals)(?: ('[^']*'|\S+=\S*[^\s,;.]|cp1252"
-    r"|price, weight or bid|price|bid|ignore|[A-Z]+\b))?"
+    r"--(columns|sheet|values|encoding|stages|capacity|offline|arrivals|window)"
+    r"(?: ('[^']*'|\S+=\S*[^\s,;.]|cp1252|15min|900|price, weight or bid|price|bid|ignore|[A-Z]+\b))?"
 )
 
 
@@ -48,6 +49,7 @@ class Options:
     capacity: Fraction | None = None
     arrivals: FilePath | None = None
     sheet: str | None = None
+    window: Window | None = None
 
     @property
     def meaning(self) -> str | None:
@@ -109,7 +111,7 @@ def in_python(message: str) -> str:
         value = found[2] or ""
         if value.startswith("price, "):
             value = "'price', 'weight' or 'bid'"
-        elif value and not value.startswith("'") and not value.isupper():
+        elif value and not value.startswith("'") and not value.isupper() and not value.isdigit():
             value = repr(value)
         return f"{found[1]}={value}"
 

@@ -14,7 +14,7 @@ from exact.model.numbers import describe
 from exact.readers.archives import require_within_limit
 from exact.readers.stage_labels import require_order
 from exact.readers.tables import Table, listed_table
-from exact.readers.vocabulary import Layout
+from exact.readers.vocabulary import TableLayout
 
 
 def is_frame(value: object) -> bool:
@@ -78,7 +78,7 @@ def parquet_table(data: bytes) -> Table:
         raise InputError(f"the Parquet file cannot be read: {' '.join(str(error).split())}") from None
 
 
-def object_table(rows: Any, layout: Layout) -> Table:
+def object_table(rows: Any, layout: TableLayout) -> Table:
     """A pandas frame, a table that Arrow knows, or a list of rows."""
     if is_frame(rows):
         levels = [name for name in rows.index.names if isinstance(name, str) and name not in rows.columns]

@@ -12,7 +12,7 @@ from exact.model.spreadsheet_ids import tidy
 from exact.readers.numerals import is_number
 from exact.readers.options import Values, columns_option
 from exact.readers.tables import Table, is_empty, some
-from exact.readers.vocabulary import EDGES, NUMBERS, Layout, Selector, header_key, is_label, stem
+from exact.readers.vocabulary import EDGES, NUMBERS, Selector, TableLayout, header_key, is_label, stem
 
 HEADER_ROWS = 100
 SAMPLE = 1000
@@ -24,7 +24,7 @@ _ID_HEADER = re.compile(r"(?:[ _]id|[a-z]I[Dd])$")
 
 
 def find_header(
-    candidates: Iterable[tuple[int, str, Sequence[Any]]], layout: Layout, *, expected: bool
+    candidates: Iterable[tuple[int, str, Sequence[Any]]], layout: TableLayout, *, expected: bool
 ) -> tuple[int, str] | None:
     """Among rows, each split at one or more separators, the first with the required columns: its number and separator.
 
@@ -73,7 +73,7 @@ def holds_numbers(table: Table, position: int) -> bool:
     return _numeric(_sample(table, position))
 
 
-def starts_with_header(table: Table, layout: Layout) -> bool:
+def starts_with_header(table: Table, layout: TableLayout) -> bool:
     """Whether the first row is unlike the rest, as a header with names that we do not know is."""
     first, rest = table.records[0][1], replace(table, records=table.records[1 : SAMPLE + 1])
     words = {at: cell.strip() for at, cell in enumerate(first) if not is_empty(cell) and isinstance(cell, str)}
@@ -109,7 +109,7 @@ def locate(headers: Sequence[object], column: Selector) -> int | None:
 class _Assignment:
     """The columns that have a role so far, and those that are still open."""
 
-    def __init__(self, table: Table, headers: Sequence[object], layout: Layout, notes: list[str]) -> None:
+    def __init__(self, table: Table, headers: Sequence[object], layout: TableLayout, notes: list[str]) -> None:
         self.table, self.layout, self.notes = table, layout, notes
         self.headers = [header.strip() if isinstance(header, str) else header for header in headers]
         self.open = dict.fromkeys(range(len(headers)))
@@ -255,7 +255,7 @@ class _Assignment:
             self.notes.append(f"ignored the column{'s' * (len(left) > 1)} {some(left, 20)}{fix}")
 
 
-def assign_roles(table: Table, layout: Layout, notes: list[str], values: Values | None = None) -> dict[str, int]:
+def assign_roles(table: Table, layout: TableLayout, notes: list[str], values: Values | None = None) -> dict[str, int]:
     """Each role's position from 0: as the user chose, or else as the header says."""
     headers = table.header[1] if table.header else [None] * max(len(cells) for _, cells in table.records)
     roles = _Assignment(table, headers, layout, notes)
@@ -277,7 +277,7 @@ def assign_roles(table: Table, layout: Layout, notes: list[str], values: Values 
     return roles.found
 
 
-def with_header(table: Table, layout: Layout, example: str) -> tuple[Table, Sequence[Any]]:
+def with_header(table: Table, layout: TableLayout, example: str) -> tuple[Table, Sequence[Any]]:
     """A table that cannot do without a header, and that header, whether or not we know its names."""
     if table.header is None and (starts_with_header(table, layout) or any(map(layout.hinted, table.records[0][1]))):
         table = table.headed()

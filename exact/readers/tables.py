@@ -13,6 +13,7 @@ from exact.model.numbers import describe
 from exact.model.progress import pulse
 from exact.model.spreadsheet_ids import cell_text, tidy
 from exact.readers.numerals import plain_numbers
+from exact.readers.times import years_first
 from exact.readers.vocabulary import NUMBERS
 from proofs_check.shared.json_text import Literal
 
@@ -116,11 +117,19 @@ def respelt(table: Table, columns: Mapping[str, list[Any]]) -> dict[str, list[An
     return {name: [plain.get(c, c) if type(c) is str else c for c in cells] for name, cells in columns.items()}
 
 
+def respelt_dates(cells: list[Any]) -> list[Any]:
+    """A column of stages, with the year first in each date whose order the column settles."""
+    plain = years_first({cell for cell in cells if type(cell) is str})
+    return [plain.get(cell, cell) if type(cell) is str else cell for cell in cells] if plain else cells
+
+
 def role_columns(table: Table, positions: Mapping[str, int], notes: list[str]) -> dict[str, list[Any]]:
     """Each role's cells, with numbers in their plain spelling."""
     pulse(f"tidying {len(table.records):,} rows")
     columns = {role: table.column(position) for role, position in positions.items()}
     columns |= respelt(table, {role: cells for role, cells in columns.items() if role in (*NUMBERS, "stage")})
+    if "stage" in columns:
+        columns["stage"] = respelt_dates(columns["stage"])
     for role in ("online", "offline", "configuration", "choice"):
         if role in columns and not table.separator:
             columns[role] = _ids(table, columns[role], role, notes)

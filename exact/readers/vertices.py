@@ -10,16 +10,17 @@ from exact.model.numbers import show
 from exact.model.parts import Vertex, edge_choices
 from exact.readers.delimited import fitted
 from exact.readers.detection import Source, read_table
-from exact.readers.gathering import Draft, gather, require_same_origin
+from exact.readers.gathering import Contents, gather
 from exact.readers.options import Options, columns_option
 from exact.readers.roles import assign_roles, holds_numbers, locate, with_header
+from exact.readers.similar_ids import compare_ids, require_same_origin
 from exact.readers.tables import cut_rows, some
 from exact.readers.vocabulary import OF_VERTEX, VERTICES
 
 
 @dataclass(frozen=True)
 class VertexTable:
-    draft: Draft
+    contents: Contents
     claimed: tuple[str, ...]
     """The roles of `--columns` whose columns are here."""
 
@@ -36,8 +37,8 @@ def read_vertices(source: Source, options: Options, notes: list[str]) -> VertexT
     if len(positions) == 1 and unread:
         fix = columns_option(capacity=headers[unread[-1]])
         raise InputError(f"no column is a weight, a capacity or a budget; name one, as in {fix}")
-    draft = gather(positions, cut_rows(fitted(table, positions, layout, notes), positions, notes), notes)
-    return VertexTable(draft, tuple(role for role, column in chosen.items() if locate(headers, column) is not None))
+    contents = gather(positions, cut_rows(fitted(table, positions, layout, notes), positions, notes), notes)
+    return VertexTable(contents, tuple(role for role, column in chosen.items() if locate(headers, column) is not None))
 
 
 def _with_offline(instance: Instance, offline: tuple[Vertex, ...]) -> Instance:
@@ -52,32 +53,34 @@ def _with_offline(instance: Instance, offline: tuple[Vertex, ...]) -> Instance:
     return Instance(instance.model, offline, stages)
 
 
-def join_vertices(draft: Draft, table: Draft, notes: list[str]) -> Draft:
-    """The draft with the table's values. They may repeat those of the main file, but not change them."""
-    if "weight" in table.columns and draft.instance.model == "configuration":
+def join_vertices(contents: Contents, table: Contents, notes: list[str]) -> Contents:
+    """The contents with the table's values. They may repeat those of the main file, but not change them."""
+    if "weight" in table.columns and contents.instance.model == "configuration":
         reason = "a weight belongs to matching, and the main file has prices or bids"
         raise InputError(f"{reason}; {columns_option(ignore='weight')} leaves the weights out")
-    vertices = {vertex.id: vertex for vertex in draft.instance.offline}
-    require_same_origin(vertices, [vertex.id for vertex in table.instance.offline])
-    if strays := [vertex.id for vertex in table.instance.offline if vertex.id not in vertices]:
-        notes.append(f"no edge of the main file goes to {some(strays)}")
+    vertices = {vertex.id: vertex for vertex in contents.instance.offline}
+    named = [vertex.id for vertex in table.instance.offline]
+    require_same_origin(vertices, named)
+    compare_ids(vertices, named, notes)
+    if unknown := [name for name in named if name not in vertices]:
+        notes.append(f"no edge of the main file goes to {some(unknown)}")
     for new in table.instance.offline:
         old = vertices.setdefault(new.id, new)
         given = {field: getattr(new, field) for field, names in table.stated.items() if new.id in names}
         for field, value in given.items():
-            if new.id in draft.stated[field] and value != getattr(old, field):
+            if new.id in contents.stated[field] and value != getattr(old, field):
                 values = f"{show(value)} here but {show(getattr(old, field))} in the main file"
                 raise InputError(f"{field}: {new.id!r} has {values}; keep one")
         vertices[new.id] = replace(old, **given)
-    stated: Mapping[str, set[str]] = {field: {*names, *table.stated[field]} for field, names in draft.stated.items()}
-    instance = _with_offline(draft.instance, tuple(vertices.values()))
-    return replace(draft, instance=instance, columns={*draft.columns, *table.columns}, stated=stated)
+    stated: Mapping[str, set[str]] = {field: {*names, *table.stated[field]} for field, names in contents.stated.items()}
+    instance = _with_offline(contents.instance, tuple(vertices.values()))
+    return replace(contents, instance=instance, columns={*contents.columns, *table.columns}, stated=stated)
 
 
-def fill_vertices(draft: Draft, capacity: Fraction | None, notes: list[str]) -> Instance:
+def fill_vertices(contents: Contents, capacity: Fraction | None, notes: list[str]) -> Instance:
     """The instance, with `capacity` or else 1 for what was left open."""
-    offline, columns = draft.instance.offline, draft.columns
-    bare = {field: [v.id for v in offline if v.id not in names] for field, names in draft.stated.items()}
+    offline, columns = contents.instance.offline, contents.columns
+    bare = {field: [v.id for v in offline if v.id not in names] for field, names in contents.stated.items()}
     limit = "budget" if "budget" in columns else "capacity"
     for field, column in (("weight", "weight"), ("capacity", limit))[: 2 if capacity is None else 1]:
         if column in columns and bare[field]:
@@ -88,8 +91,8 @@ def fill_vertices(draft: Draft, capacity: Fraction | None, notes: list[str]) -> 
     if capacity is None:
         if "bid" in columns and limit not in columns:
             notes.append("there are bids but no budgets; assumed a budget of 1 each; --offline FILE gives them")
-        return draft.instance
+        return contents.instance
     if not bare["capacity"]:
         notes.append("every offline vertex has a capacity, so --capacity changes nothing")
-    filled = tuple(v if v.id in draft.stated["capacity"] else replace(v, capacity=capacity) for v in offline)
-    return replace(draft.instance, offline=filled)
+    filled = tuple(v if v.id in contents.stated["capacity"] else replace(v, capacity=capacity) for v in offline)
+    return replace(contents.instance, offline=filled)

@@ -69,7 +69,7 @@ def name_shape(cell: object) -> str:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """A kind of table, and what the user has said of its columns."""
 
     required: tuple[str, ...]
@@ -128,7 +128,7 @@ class Layout:
             and (len(self.required) == 1 or set(self.required) <= own)
         )
 
-    def choosing(self, chosen: Mapping[str, Selector], ignored: tuple[Selector, ...], *elsewhere: str) -> "Layout":
+    def choosing(self, chosen: Mapping[str, Selector], ignored: tuple[Selector, ...], *elsewhere: str) -> "TableLayout":
         return replace(self, chosen=chosen, ignored=ignored, elsewhere=elsewhere)
 
 
@@ -140,18 +140,18 @@ def _own(*roles: str) -> dict[str, str]:
     return {role: role for role in roles} | ({"batch": "stage"} if "stage" in roles else {})
 
 
-EDGES = Layout(
+EDGES = TableLayout(
     ("online", "offline"),
     _own(*COLUMNS) | {"source": "online", "target": "offline"},
     _each("online", _ONLINE) | _each("offline", _OFFLINE) | _each("configuration", _CONFIGURATION),
 )
-VERTICES = Layout(
+VERTICES = TableLayout(
     ("offline",), _own(*OF_VERTEX) | _each("offline", (*_OFFLINE, "id")), _each("offline", ("name", "node"))
 )
-LOG = Layout(
+LOG = TableLayout(
     ("online",), _own(*OF_ARRIVAL) | _each("online", _ONLINE), _each("online", ("type", "arrivals", "queries"))
 )
-AMOUNTS = Layout(
+AMOUNTS = TableLayout(
     ("online", "choice"),
     _own("stage", "exact")
     | _each("online", _ONLINE[:5])
@@ -162,6 +162,9 @@ AMOUNTS = Layout(
 )
 
 
-def attributes(*roles: str) -> Layout:
+def attributes(*roles: str) -> TableLayout:
     """The attributes of a graph's nodes or edges, which have their ids already."""
-    return Layout((), _own(*roles), {name: role for name, role in EDGES.others.items() if role in roles})
+    return TableLayout((), _own(*roles), {name: role for name, role in EDGES.others.items() if role in roles})
+
+
+Layout = TableLayout

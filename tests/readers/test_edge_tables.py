@@ -123,7 +123,7 @@ HEAD = "stage,online,offline,weight\n"
         (HEAD + "1,u,a,1\n1,u,b,1\n2,v,c", "line 4: the last row alone is short and has no line end"),
         (HEAD + '1,u,"a,1\n2,v,a,1\n', "line 2: a quote is never closed"),
         (HEAD, "there are no rows of data"),
-        (HEAD + "".join(f"{k},u{k},a,1\n" for k in range(10_001)), "from 1 to 10,000, found 10001"),
+        (HEAD + "".join(f"{k},u{k},a,1\n" for k in range(10_001)), "10,001, which is past the limit of 10,000"),
         ("stage,online,offline,wieght\n1,u,a,2\n", "line 1: unknown column 'wieght'; did you mean 'weight'?"),
         ("stage,onlin,offline\n1,u,a\n", "line 1: unknown column 'onlin'; did you mean 'online'?"),
         ("stage,left,offline\n1,u,a\n", "line 1: the column 'online' is missing"),

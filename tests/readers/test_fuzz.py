@@ -16,7 +16,7 @@ from exact.readers.allocations import read_allocation
 from exact.readers.arrival_logs import replay
 from exact.readers.detection import Source
 from exact.readers.files import decode
-from exact.readers.loading import finish, main_draft, read_options
+from exact.readers.loading import finish, main_contents, read_options
 from exact.readers.vertices import join_vertices, read_vertices
 from exact.readers.vocabulary import COLUMNS
 from tests.damage import ATOMS, VALUES, damaged_document, damaged_text
@@ -49,7 +49,7 @@ CELLS = st.one_of(
 
 def parse_instance(text, **given):
     options = read_options(**given)
-    return finish(main_draft(Source("-", text), options, []), options, [])
+    return finish(main_contents(Source("-", text), options, []), options, [])
 
 
 def require_sound(instance):
@@ -100,11 +100,11 @@ def test_damaged_tables_under_any_options(text, options):
 @given(damaged_text(["u1\nu2\nu1\n", "stage,user,count\n1,u1,2\n2,u1,1\n", '["u1"]', "id,weight\nv1,2\nv9,1\n"]))
 def test_damaged_logs_and_tables_of_vertices(text):
     source, options = Source("-", text), read_options()
-    draft = main_draft(Source("-", "u1 v1\nu2 v1\n"), options, [])
+    contents = main_contents(Source("-", "u1 v1\nu2 v1\n"), options, [])
     with suppress(exact.InputError):
-        require_sound(replay(draft.instance, source, options, [])[0])
+        require_sound(replay(contents.instance, source, options, [])[0])
     with suppress(exact.InputError):
-        require_sound(join_vertices(draft, read_vertices(source, options, []).draft, []).instance)
+        require_sound(join_vertices(contents, read_vertices(source, options, []).contents, []).instance)
 
 
 @settings(max_examples=300)

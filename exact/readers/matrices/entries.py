@@ -8,7 +8,7 @@ from typing import Any
 from exact.errors import InputError
 from exact.model.documents import read_id
 from exact.model.progress import pulse
-from exact.readers.gathering import Draft, gather
+from exact.readers.gathering import Contents, gather
 from exact.readers.tables import PULSE_ROWS, Fault, Row, as_id, is_empty
 from exact.readers.vocabulary import COLUMNS, header_key, is_label, is_total, words
 
@@ -50,14 +50,14 @@ def require_vertices(headers: Iterable[Any], fix: Callable[[Any], str]) -> None:
             raise InputError(f"the column {header!r} may be no offline vertex; {fix(header)}")
 
 
-def matrix_draft(
+def matrix_contents(
     online: Sequence[str],
     offline: Sequence[str],
     entries: Iterable[Entry],
     meaning: str | None,
     notes: list[str],
     further: Sequence[Row] = (),
-) -> Draft:
+) -> Contents:
     """The instance with these edges, which come row by row. Empty rows and columns are vertices too, in their order."""
     sides = (
         ("the matrix", {side: name}) for side, names in (("online", online), ("offline", offline)) for name in names

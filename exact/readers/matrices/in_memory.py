@@ -8,7 +8,7 @@ from exact.errors import InputError
 from exact.model.instance import Instance
 from exact.model.numbers import describe, read_number
 from exact.readers.loading import finish, read_options
-from exact.readers.matrices.entries import check_shape, matrix_draft, numbered, require_vertices, side_ids
+from exact.readers.matrices.entries import check_shape, matrix_contents, numbered, require_vertices, side_ids
 from exact.readers.options import Values, python_caller
 from exact.readers.pandas_arrow import is_frame, series_cells
 from exact.readers.tables import Row, as_id, is_empty, is_nan
@@ -160,4 +160,4 @@ def from_scipy(
             )
         further = _column_rows("weight", weights, offline, labelled, "weights", notes)
         further += _column_rows("capacity", capacities, offline, labelled, "capacities", notes)
-        return finish(matrix_draft(online, offline, entries, options.meaning, notes, further), options, notes)
+        return finish(matrix_contents(online, offline, entries, options.meaning, notes, further), options, notes)

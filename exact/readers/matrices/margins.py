@@ -10,8 +10,8 @@ from exact.errors import InputError
 from exact.model.numbers import read_number
 from exact.model.spreadsheet_ids import cell_text
 from exact.readers.edge_lists import are_indices, require_width
-from exact.readers.gathering import Draft
-from exact.readers.matrices.entries import Entry, check_shape, matrix_draft, numbered, require_vertices, side_ids
+from exact.readers.gathering import Contents
+from exact.readers.matrices.entries import Entry, check_shape, matrix_contents, numbered, require_vertices, side_ids
 from exact.readers.numerals import is_number
 from exact.readers.options import OTHER_MEANINGS, Options, columns_option
 from exact.readers.roles import SAMPLE, locate
@@ -22,7 +22,7 @@ from exact.readers.vocabulary import (
     OF_VERTEX,
     ROW_NAMES,
     VERTICES,
-    Layout,
+    TableLayout,
     header_key,
     is_label,
     is_total,
@@ -86,7 +86,7 @@ def _block(table: Table, notes: list[str]) -> Table:
     return replace(table, records=[(number, cells[:width]) for number, cells in records])
 
 
-def _said(layout: Layout, role: str) -> bool | None:
+def _said(layout: TableLayout, role: str) -> bool | None:
     """Whether the user said that this side has names."""
     choice = layout.chosen.get(role)
     return None if choice is None or role in layout.elsewhere else str(choice).lower() != "none"
@@ -104,7 +104,7 @@ def _is_corner(cell: Any) -> bool:
     return is_empty(cell) or EDGES.role(cell) in EDGES.required or bool(ROW_NAMES.intersection(found)) or both_sides
 
 
-def _has_header(table: Table, layout: Layout) -> bool:
+def _has_header(table: Table, layout: TableLayout) -> bool:
     (corner, *top), left = table.records[0][1], [cells[0] for _, cells in table.records[1:]]
     if (said := _said(layout, "offline")) is not None:
         return said
@@ -135,7 +135,7 @@ def _has_header(table: Table, layout: Layout) -> bool:
     return False
 
 
-def _name_column(table: Table, layout: Layout) -> int | None:
+def _name_column(table: Table, layout: TableLayout) -> int | None:
     """Where the rows' names are."""
     headers = table.header[1] if table.header else [None] * len(table.records[0][1])
     if (said := _said(layout, "online")) is not None:
@@ -166,7 +166,7 @@ def _name_column(table: Table, layout: Layout) -> int | None:
     return None
 
 
-def _margins(table: Table, layout: Layout, names: int | None, width: int) -> dict[int, str]:
+def _margins(table: Table, layout: TableLayout, names: int | None, width: int) -> dict[int, str]:
     """The columns that are not offline vertices, with their roles."""
     headers = table.header[1] if table.header else [None] * width
     if unfit := [role for role in layout.chosen if role not in (*EDGES.required, *OF_ARRIVAL, *layout.elsewhere)]:
@@ -185,7 +185,7 @@ def _margins(table: Table, layout: Layout, names: int | None, width: int) -> dic
     return roles | ({} if names is None else {names: "online"})
 
 
-def read_matrix(table: Table, layout: Layout, options: Options, notes: list[str]) -> Draft:
+def read_matrix(table: Table, layout: TableLayout, options: Options, notes: list[str]) -> Contents:
     """The matrix in a table, with or without names on either side. A cell that is 0 or empty is no edge."""
     if not any(cells for _, cells in table.records):
         raise InputError("there are no rows of data")
@@ -240,7 +240,7 @@ def read_matrix(table: Table, layout: Layout, options: Options, notes: list[str]
     notes += _assumptions(table, margins, (len(kept), len(offline)))
     notes += _sums([[cells[at][i] for at in inner] for i in kept[:50]], offline)
     entries = _entries([(places[i], i) for i in kept], {at: cells[at] for at in inner}, options, notes)
-    return matrix_draft([labels[i] for i in kept], offline, entries, options.meaning, notes, further)
+    return matrix_contents([labels[i] for i in kept], offline, entries, options.meaning, notes, further)
 
 
 def _assumptions(table: Table, margins: dict[int, str], shape: tuple[int, int]) -> Iterator[str]:

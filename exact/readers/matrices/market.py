@@ -7,8 +7,8 @@ from exact.errors import InputError
 from exact.model.numbers import describe, read_number
 from exact.readers.delimited import without_header
 from exact.readers.edge_lists import are_indices, require_width, size_fits, trimmed
-from exact.readers.gathering import Draft
-from exact.readers.matrices.entries import MAX_SIDE, Entry, check_shape, matrix_draft, numbered
+from exact.readers.gathering import Contents
+from exact.readers.matrices.entries import MAX_SIDE, Entry, check_shape, matrix_contents, numbered
 from exact.readers.options import OTHER_MEANINGS, Options
 from exact.readers.tables import Table, respelt
 
@@ -110,7 +110,7 @@ def _array(table: Table, field: str, symmetry: str, options: Options) -> tuple[t
     ]
 
 
-def read_matrix_market(banner: re.Match[str], options: Options, notes: list[str]) -> Draft:
+def read_matrix_market(banner: re.Match[str], options: Options, notes: list[str]) -> Contents:
     _, layout, field, symmetry = _read_banner(banner[1])
     # Only the line ends up to the banner are kept, for the line numbers.
     text = re.sub(r"[^\r\n]+", " ", banner[0]) + banner.string[banner.end() :]
@@ -131,4 +131,4 @@ def read_matrix_market(banner: re.Match[str], options: Options, notes: list[str]
         given = {(i, j) for _, i, j, _ in entries}
         entries += [(place, j, i, value) for place, i, j, value in entries if (j, i) not in given]
     entries = sorted(entries, key=lambda entry: entry[1:3])
-    return matrix_draft(numbered(shape[0], 1), numbered(shape[1], 1), entries, options.meaning, notes)
+    return matrix_contents(numbered(shape[0], 1), numbered(shape[1], 1), entries, options.meaning, notes)
