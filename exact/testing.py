@@ -16,7 +16,7 @@ from exact.model.parts import Model
 from exact.oracle.cases import PRICES, SIZES, draw_instance, forgiving
 from exact.oracle.judging import judge
 from exact.oracle.protocol import plain_document
-from exact.oracle.wording import explain, hints
+from exact.oracle.wording import as_keyword, explain, hints
 
 if TYPE_CHECKING:
     from hypothesis.strategies import DrawFn, SearchStrategy
@@ -93,12 +93,12 @@ def assert_correct(
     AssertionError: Fail: stage 1 is 1 short of its optimum, where 4e-6 is allowed.
       vertex 'v1' has load 0; ours is 1/2
       vertex 'v2' has load 1; ours is 1/2
-    It passes as batched-greedy and as online-greedy: use policy='batched-greedy' if that is meant.
+    It passes as batched-greedy, online-greedy, whole-greedy and ranking: use policy='batched-greedy' if that is meant.
     >>> assert_correct(exact.example("hard", K=2), {"u1": {"v2": 4}}, policy="online-greedy")
     """
     __tracebackhide__ = True
     given = Instance.from_dict(instance) if isinstance(instance, Mapping) else instance
     judgement = judge(given, allocation, tolerance, policy=policy, regularizer=regularizer)
     if not judgement.ok:
-        lines = [*explain(judgement), *hints(judgement, "{name}={value}")]
+        lines = [*explain(judgement), *hints(judgement, as_keyword)]
         raise (AssertionError if judgement.verdict == "fail" else Undecided)("\n".join(lines))

@@ -197,7 +197,7 @@ def _print_conformance(
         for row, group in zip(rows, groups.values(), strict=True):
             judged = [(o.judgement.ratio, o.judgement.value, o.case.name) for o in group if o.judgement]
             ratio, value, name = min(judged, default=(None, None, "-"))
-            row += [*("-" if figure is None else figure(figure) for figure in (ratio, value)), name]
+            row += [*("-" if number is None else figure(number) for number in (ratio, value)), name]
     say_columns(header, rows)
     say("", *([found.remark] if found.remark else []))
     if failure := found.failure:
@@ -218,15 +218,15 @@ def _print_conformance(
 
 
 def _print_advice(found: "Conformance", both_models: bool) -> None:
-    from exact.oracle.wording import NEAR, either, power
+    from exact.oracle.wording import NEAR, policy_list, power_of_ten
 
     advice, model = found.advice, found.outcomes[-1].case.instance.model
     if names := advice.passes_as:
         cases = counted(advice.tried, f"{model} case" if both_models and model == "matching" else "case")
         which = "this case" if advice.tried == 1 else f"{'all' if advice.all_tried else 'the first'} {cases}"
-        say("", f"It passes {which} as {either(names)}: use --policy {names[0]} if that is meant.")
+        say("", f"It passes {which} as {policy_list(names)}: use --policy {names[0]} if that is meant.")
     if advice.tolerance is not None:
-        say("", f"{NEAR} Every case passes with --tolerance {power(advice.tolerance)}.")
+        say("", f"{NEAR} Every case passes with --tolerance {power_of_ten(advice.tolerance)}.")
     elif obstacle := advice.obstacle:
         case = f"{obstacle.case.name} ({obstacle.case.instance.model})"
         if obstacle.judgement is None:

@@ -45,7 +45,7 @@ def command(
     """Judge another implementation's output, stage by stage."""
     from exact.oracle.judging import judge, read_tolerance
     from exact.oracle.standards import read_standard
-    from exact.oracle.wording import hints
+    from exact.oracle.wording import as_flag, hints
 
     read_standard(policy, regularizer)
     allowed = read_tolerance(tolerance)
@@ -56,7 +56,7 @@ def command(
     with ending_at_once(), progress() as report:
         judgement = judge(instance, amounts, allowed, policy=policy, regularizer=regularizer, progress=report)
         report("trying the other policies")
-        advice = hints(judgement, "--{name} {value}")
+        advice = hints(judgement, as_flag)
     if as_json:
         say_json(judgement.to_dict())
     else:

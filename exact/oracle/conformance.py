@@ -17,7 +17,7 @@ from exact.oracle.judging import Judgement, judge_answers, overall
 from exact.oracle.nesting import retarget
 from exact.oracle.protocol import Implementation, Misbehaved, read_answer, requests
 from exact.oracle.shrinking import shrink
-from exact.oracle.standards import ANY, STANDARDS, THE_PAPERS, Standard
+from exact.oracle.standards import ANY, THE_PAPERS, Standard, read_standard
 from exact.oracle.verdicts import Verdict
 from exact.oracle.wording import explain
 
@@ -163,7 +163,7 @@ def _advise(
             trying = True
         found = outcome.judgement
         if trying:
-            names = tuple(name for name in names if found is not None and found.follows(STANDARDS[name]))
+            names = tuple(name for name in names if found is not None and found.follows(read_standard(name)))
             tried += 1
         if wider and (found is None or not found.passes_at(wider)):
             wider = None if found is None else found.passing_tolerance

@@ -34,7 +34,7 @@ def test_a_failure_for_people(kstage, instance):
         "  vertex 'v1' has load 0; ours is 1/2",
         "  vertex 'v2' has load 1; ours is 1/2",
         "",
-        "It passes as batched-greedy and as online-greedy: use --policy batched-greedy if that is meant.",
+        "It passes as batched-greedy, online-greedy, whole-greedy and ranking: use --policy batched-greedy if that is meant.",
     ]
 
 
@@ -82,4 +82,7 @@ def test_other_policies(kstage, instance):
     assert outcome.code == 0 and "ratio      1/2" in outcome.out and "shortfall" not in outcome.out
     assert kstage("judge", instance, "-", "--regularizer", "greedy", stdin=GREEDY).code == 0
     validate(document := json.loads(kstage("judge", instance, "-", "--policy", "balance", "--json", stdin=GREEDY).out))
-    assert (document["policy"], document["passes_as"]) == ("balance", ["batched-greedy", "online-greedy"])
+    assert (document["policy"], document["passes_as"]) == (
+        "balance",
+        ["batched-greedy", "online-greedy", "whole-greedy", "ranking"],
+    )

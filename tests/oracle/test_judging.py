@@ -20,7 +20,7 @@ MODELS = ["matching", "configuration"]
 
 
 def test_the_docstring():
-    assert doctest.testmod(judging) == (0, 7)
+    assert doctest.testmod(judging) == (0, 8)
 
 
 def test_the_shortfall_is_exact_where_the_optimum_is_rational():
@@ -166,7 +166,7 @@ def test_numbers_of_any_type(half):
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [
-        (({}, BEST), "expected an Instance"),
+        (("in.json", BEST), "expected an Instance"),
         ((PAIR, "out.csv"), "expected an allocation"),
         ((PAIR, {"u1": [0.5]}), "arrival 'u1': expected an object"),
         ((PAIR, {"u1": {"a": float("nan")}}), "arrival 'u1', choice 'a': 'nan' is not a number"),

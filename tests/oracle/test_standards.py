@@ -9,9 +9,9 @@ from exact.oracle import copies, verdicts
 from exact.oracle.cases import cases_for
 from exact.oracle.conformance import conform
 from exact.oracle.corners import TWO_COPIES, auction, matching
-from exact.oracle.standards import STANDARDS, read_standard
+from exact.oracle.standards import all_standards, read_standard
 from exact.oracle.wording import explain
-from exact.policies.registry import POLICIES
+from exact.policies.registry import POLICIES, REGISTRY
 from tests.oracle.baselines import Baseline
 from tests.solvers.families import small_instance
 
@@ -31,7 +31,7 @@ def designed(standard, models=("matching", "configuration")):
 
 
 def test_every_policy_has_a_standard():
-    assert list(STANDARDS) == [*POLICIES, "any"]
+    assert [standard.policy for standard in all_standards()] == list(REGISTRY)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -100,7 +100,7 @@ def test_a_count_is_served_copy_by_copy():
     assert exact.judge(TWO_COPIES, {"u1": {"c3": 1, "c2": 1}}, 0, policy="online-greedy").ok
     found = exact.judge(TWO_COPIES, {"u1": {"c1": 1, "c2": 1}}, policy="online-greedy")
     assert (found.verdict, found.stages[0].shortfall[0], found.value) == ("fail", 1, 6)
-    standard = STANDARDS["online-greedy"]
+    standard = read_standard("online-greedy")
     found = conform(
         Baseline("greedy-with-whole-counts"), designed(standard, ["configuration"]), TOLERANCE, standard=standard
     )
@@ -171,7 +171,7 @@ def test_results_show_their_verdict():
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
-        ({"policy": "msvv"}, "policy: expected one of regularized, .*, any, found 'msvv'"),
+        ({"policy": "best"}, "policy: expected one of regularized, .*, any, found 'best'"),
         ({"policy": "water-filling"}, "water-filling does not apply to the configuration model"),
         ({"policy": "any", "regularizer": "x"}, "the policy any has none"),
         ({"regularizer": "x; x"}, "the schedule is for 2 stages, but K is 1"),
