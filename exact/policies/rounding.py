@@ -35,9 +35,11 @@ def read_seed(policy: Policy, integral: object, seed: object) -> int | None:
         raise InputError(f"integral: expected True or False, found {describe(integral)}")
     if seed is not None and not integral and not policy.random:
         random_policies = " or ".join(name for name, other in REGISTRY.items() if other.random)
-        raise InputError(
-            f"seed: only an integral run is random, or one of {random_policies}; ask for one, or leave out the seed"
-        )
+        if policy.whole:
+            cause = f"the policy {policy.name} draws nothing at random, as {random_policies} does"
+        else:
+            cause = f"only an integral run is random, or a run of the policy {random_policies}"
+        raise InputError(f"seed: {cause}; ask for such a run, or leave out the seed")
     number = read_whole(0 if seed is None else seed, "seed", 0, MAX_SEED)
     is_random = policy.random if policy.whole else integral
     return number if is_random else None

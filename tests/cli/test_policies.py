@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import exact
-from exact.policies.registry import POLICIES
+from exact.policies.registry import REGISTRY
 
 
 @pytest.fixture(autouse=True)
@@ -15,7 +15,7 @@ def folder(tmp_path, monkeypatch):
     (tmp_path / "in.json").write_text(json.dumps(exact.example("unweighted").to_dict()))
 
 
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("policy", [name for name, policy in REGISTRY.items() if not policy.whole])
 @pytest.mark.parametrize("rounding", [(), ("--integral", "--seed", 5)])
 def test_each_run_can_be_checked_again(kstage, policy, rounding):
     outcome = kstage("solve", "in.json", "--policy", policy, *rounding, "--certificate", "run.json")
@@ -25,9 +25,24 @@ def test_each_run_can_be_checked_again(kstage, policy, rounding):
     assert (outcome.code, checked.code, "and integral" in checked.out) == (0, 0, bool(rounding))
 
 
+@pytest.mark.parametrize("policy", [name for name, policy in REGISTRY.items() if policy.whole])
+def test_a_whole_run_can_be_checked_again(kstage, policy):
+    outcome = kstage("solve", "in.json", "--policy", policy, "--certificate", "run.json")
+    assert ("with seed 0" in outcome.out) == (policy == "ranking")
+    checked = kstage("check", "run.json")
+    assert (outcome.code, checked.code, "and integral" in checked.out) == (0, 0, True)
+
+
+def test_the_seed_reaches_ranking(kstage):
+    printed = [kstage("solve", "in.json", "--policy", "ranking", "--seed", seed, "--json").out for seed in range(4)]
+    runs = [exact.solve(exact.example("unweighted"), "ranking", seed=seed) for seed in range(4)]
+    assert list(map(json.loads, printed)) == [run.to_dict() for run in runs]
+    assert any(run.allocation != runs[0].allocation for run in runs)
+
+
 def test_the_help_names_every_policy(kstage):
     text = "".join(kstage("solve", "--help").out.split())
-    assert all(policy in text for policy in POLICIES)
+    assert all(policy in text for policy in REGISTRY)
 
 
 def test_the_seed_reaches_the_run(kstage):

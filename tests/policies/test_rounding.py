@@ -14,7 +14,7 @@ from exact.model.parts import Arrival, Choice
 from exact.model.state import State
 from exact.policies import rounding
 from exact.policies.expectation import kept_share
-from exact.policies.registry import POLICIES
+from exact.policies.registry import REGISTRY
 from tests.solvers.families import small_instance
 
 
@@ -36,10 +36,10 @@ def bids(capacity, *amounts):
 @pytest.mark.parametrize("model", ["matching", "configuration"])
 @pytest.mark.parametrize("pool", ["ties", "fills", "millions", "mixed"])
 def test_every_policy_rounds_to_whole_feasible_amounts(model, pool):
-    for seed, (policy, (_, models)) in product(range(6), POLICIES.items()):
-        if model in models:
+    for seed, policy in product(range(6), REGISTRY.values()):
+        if model in policy.models and not policy.whole:
             instance = small_instance(seed, model, pool)
-            run = exact.solve(instance, policy, 15, integral=True, seed=seed)
+            run = exact.solve(instance, policy.name, 15, integral=True, seed=seed)
             received = Counter()
             for arrival in instance.arrivals():
                 amounts = run.allocation.get(arrival.id, {})
@@ -76,7 +76,7 @@ def test_batches_are_rounded_as_they_come():
 
 def test_a_stage_that_is_decided_again_is_planned_once():
     run = exact.solve(exact.example("graph", size=20), integral=True, seed=1)
-    policy = rounding.Rounding(POLICIES["regularized"][0], 1)
+    policy = rounding.Rounding(REGISTRY["regularized"].decider(), 1)
     for stage, _ in product(run.stages, range(2)):
         assert policy(replace(stage, allocation={}), 50).allocation == stage.allocation
 
