@@ -1,10 +1,12 @@
 """A program while its file is read, and what both formats mean by a number, a bound, a range and an integer."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 from exact.errors import InputError
 from exact.lp.linear_program import LinearProgram
@@ -13,11 +15,18 @@ from exact.model.numbers import ZERO, describe
 from proofs_check.shared.numbers import parse_number
 
 SENSE = r"(?:max|min)(?:imi[sz]e|imum)?"
+DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
 HUGE, STAND_IN, PAST_FLOATS = 10**20, 10**30, 10**309
 """HiGHS takes a limit from HUGE on for infinity. Programs that mean infinity write a float from STAND_IN on."""
 
 _SIDES = {"<=": "upper", ">=": "lower"}
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    line: int
 
 
 class Broken(InputError):
@@ -104,6 +113,23 @@ class Builder:
                     self.remark(line, name, f"there are several {side} bounds for {{}}; the last one holds")
                 stated[name] = value
 
+    def free(self, name: str, line: int) -> None:
+        """Lift both bounds. CBC writes `x <= 4` and then `x Free` to lift only the lower one, hence the note."""
+        if self.lower.get(name) is not None or self.upper.get(name) is not None:
+            sentence = (
+                "Free (FR) erases the earlier bound of {}, as in HiGHS, whereas CBC keeps an upper bound; to lift"
+                " only the lower one, write x >= -inf (MI)"
+            )
+            self.remark(line, name, sentence)
+        self.lower[name] = self.upper[name] = None
+        self.bound_lines[name] = line
+
+    def listed(self, name: str, line: int) -> None:
+        """Meet a variable in a list of bounds or integers, where a new name is often a slip."""
+        if name not in self.costs:
+            self.costs[name] = ZERO
+            self.remark(line, name, "neither the objective nor any row has the variable {}")
+
     def add_row(self, name: str, terms: Terms, *sides: tuple[str, Fraction | None], named: bool = True) -> None:
         """Each side is a relation and a limit. A second one, the other end of a range, is a row of its own."""
         terms = {variable: value for variable, value in terms.items() if value}
@@ -124,8 +150,11 @@ class Builder:
         for name, cost in self.costs.items():
             program.variables[name] = Variable(cost, self.lower.get(name, ZERO), self.upper.get(name))
         given = {name for name, named, _ in self.rows if named}
-        for name, named, row in self.rows:
-            while not named and (name in given or name in program.rows):
-                name += "'"
+        repeats: Counter[str] = Counter()
+        for wanted, named, row in self.rows:
+            name = wanted
+            while name in program.rows or (name in given and not (named and name == wanted)):
+                repeats[wanted] += 1
+                name = f"{wanted} ({repeats[wanted] + 1})" if named else name + "'"
             program.rows[name] = row
         return program

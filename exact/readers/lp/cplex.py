@@ -5,24 +5,36 @@ from fractions import Fraction
 
 from exact.lp.parts import Terms
 from exact.model.numbers import ONE, ZERO, describe
-from exact.readers.lp.builder import Broken, Builder, not_linear, number
-from exact.readers.lp.cplex_tokens import Section, Token, sections
+from exact.readers.lp.builder import Broken, Builder, Token, not_linear, number
+from exact.readers.lp.cplex_tokens import Section, sections
+from exact.readers.lp.cplex_writers import writer_of
 
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
 _QUOTIENT = re.compile(r"(.+)/[0-9.]+")
 _EXPONENT = re.compile(r"[0-9.]+([eE][0-9]+)")
+_VARIABLES_OF_A_SUM = re.compile(r"[^-+*0-9.][^-+*]*")
+_SCIP_COUNT = re.compile(r"^\\ +Variables +: ([0-9]{1,12}) \(", re.MULTILINE)
 
 
 def read_cplex(text: str) -> Builder:
-    reader = _Reader()
-    for section in sections(text):
+    """The program in a CPLEX LP file."""
+    writer = writer_of(text)
+    reader = _Reader(writer)
+    for section in sections(text, writer):
         reader.read(section)
-    reader.settle()
+    reader.settle_names()
+    reader.settle_bounds()
+    if writer == "SCIP" and (count := _SCIP_COUNT.search(text)) and len(reader.builder.costs) > int(count[1]):
+        sentence = "there are more variables than the {} that SCIP wrote; a name with blanks is read as a sum"
+        reader.builder.remark(1, count[1], sentence)
     return reader.builder
 
 
 class _Reader:
-    def __init__(self) -> None:
+    """Reads the sections one after another, by recursive descent, into a Builder."""
+
+    def __init__(self, writer: str | None) -> None:
+        self.writer = writer
         self.builder = Builder()
         self.tokens: list[Token] = []
         """What is left of the section, last first, above a token of the kind `stop`."""
@@ -30,14 +42,14 @@ class _Reader:
         """That of the last token taken."""
         self.section = ""
         self.count = 0
-        self.labels: dict[str, int] = {}
         self.first_lines: dict[str, int] = {}
         self.binaries: dict[str, int] = {}
         self.constants: list[Token] = []
 
     def read(self, section: Section) -> None:
         kind, word, self.line = section.keyword
-        if self.section in ("integers", "binaries") and word in self.builder.costs and kind != "constant":
+        may_be_listed = self.section in ("integers", "binaries") and not self.writer
+        if may_be_listed and word in self.builder.costs and kind != "constant":
             raise Broken(self.line, f"{describe(word)} is both a keyword and a variable; rename the variable")
         self.section = kind
         self.tokens = [Token("stop", "", 0), *reversed(section.tokens)]
@@ -75,6 +87,10 @@ class _Reader:
             return Broken(self.line, f"expected {wanted} before {found}")
         return Broken(line or self.line, f"expected {wanted}, found {found}")
 
+    def _two_of_one_name(self, name: str, where: str) -> Broken:
+        cause = f"{self.writer} writes a variable only once {where}, so two seem to be named {describe(name)}"
+        return Broken(self.line, f"{cause}; rename one, or write the model as MPS")
+
     def _negative(self) -> bool:
         negative = False
         while self._at("sign"):
@@ -95,10 +111,9 @@ class _Reader:
         return name
 
     def _listed(self) -> str:
-        """A variable in a list of bounds or integers, where a new name is more often a slip."""
-        if self._at("name") and self.tokens[-1].text not in self.first_lines:
-            _, name, line = self.tokens[-1]
-            self.builder.remark(line, name, "neither the objective nor any row has the variable {}")
+        """A variable in a list of bounds or integers."""
+        if self._at("name"):
+            self.builder.listed(self.tokens[-1].text, self.tokens[-1].line)
         return self._variable()
 
     def _sum(self) -> tuple[Terms, Fraction]:
@@ -107,7 +122,7 @@ class _Reader:
         constant, more = ZERO, self._at("sign", "number", "name")
         while more:
             negative, value = self._negative(), ONE
-            if not self._at("number", "name") or self.tokens[-1].text.lower() == "nan":
+            if not self._at("number", "name") or (self.tokens[-1].text.lower() == "nan" and not self.writer):
                 raise self._unexpected("a finite number or a variable")
             if (token := self.tokens[-1]).kind == "number":
                 value = number(self._take(), self.line)
@@ -116,6 +131,8 @@ class _Reader:
             value = -value if negative else value
             if self._at("name"):
                 name = self._variable()
+                if name in terms and self.writer not in (None, "SCIP"):  # SCIP does not always add up like terms.
+                    raise self._two_of_one_name(name, "in a sum")
                 terms[name] = terms[name] + value if name in terms else value
                 if self._at("times") and self.tokens[-2].kind == "name":
                     raise not_linear(self.line, "quadratic terms")
@@ -148,10 +165,6 @@ class _Reader:
     def _row(self) -> None:
         self.count += 1
         name = self._take() if (named := self._at("label")) else f"c{self.count}"
-        if named and name in self.labels:
-            raise Broken(self.line, f"the row {describe(name)} is already on line {self.labels[name]}")
-        if named:
-            self.labels[name] = self.line
         sides = []
         if self._limit_comes_first():
             text = self._limit()
@@ -175,10 +188,13 @@ class _Reader:
         name = self._listed()
         if not sides and self._at("name") and self.tokens[-1].text.lower() == "free":
             self._take()
-            sides = [(">=", "-inf", self.line), ("<=", "inf", self.line)]
+            self.builder.free(name, self.line)
         elif not sides or self._at("relation"):
             sides.append((self._relation("<=, >=, = or free"), self._limit(), self.line))
         self._finish(sides, "the bound")
+        stated = {"<=": self.builder.upper, ">=": self.builder.lower, "=": self.builder.bound_lines}
+        if self.writer and any(name in stated[relation] for relation, _, _ in sides):
+            raise self._two_of_one_name(name, "under Bounds")
         for relation, text, line in sides:
             self.builder.bound(name, relation, text, line)
 
@@ -189,22 +205,35 @@ class _Reader:
         if len(sides) == 2 and {sides[0][0], sides[1][0]} != {"<=", ">="}:
             raise Broken(self.line, "a range takes <= twice or >= twice")
 
-    def settle(self) -> None:
+    def settle_names(self) -> None:
+        """With every variable known, stop or say so where a name or a number could have been read another way."""
         builder = self.builder
         for _, text, line in self.constants:
             if (parts := _EXPONENT.fullmatch(text)) and parts[1] in builder.costs:
                 raise Broken(line, f"{describe(text)} may be a number or a multiple of {parts[1]}; put in a blank or +")
         for name, line in self.first_lines.items():
-            if parts := _QUOTIENT.fullmatch(name):
+            if self.writer:
+                inside = _VARIABLES_OF_A_SUM.findall(name)
+                if inside not in ([], [name]) and all(part in builder.costs for part in inside):
+                    builder.remark(line, name, f"{{}} is read as one name, since {self.writer} puts blanks in a sum")
+            elif parts := _QUOTIENT.fullmatch(name):
                 if parts[1] in builder.costs:
                     raise Broken(line, f"{describe(name)} may be a name or a quotient; write a third of x as 1/3 x")
                 builder.remark(line, name, "{} is read as a name; write a third of x as 1/3 x")
+
+    def settle_bounds(self) -> None:
+        """Complete the bounds that the file leaves unsaid."""
+        builder = self.builder
         for name, line in self.binaries.items():
             low, high = builder.lower.get(name), builder.upper.get(name)
             builder.lower[name], builder.upper[name] = max(low or ZERO, ZERO), ONE if high is None else min(high, ONE)
             if low not in (None, 0) or high not in (None, 1):
                 builder.remark(line, name, "a binary variable keeps its own bounds, as far as they lie in [0, 1]: {}")
         for name, high in builder.upper.items():
-            if high is not None and high < 0 and name not in builder.lower:
+            if self.writer == "OR-Tools" and name not in builder.lower:
+                builder.lower[name] = None
+                sentence = "OR-Tools writes every lower bound, so there is none for {}; other solvers read 0"
+                builder.remark(builder.bound_lines[name], name, sentence)
+            elif high is not None and high < 0 and name not in builder.lower:
                 sentence = "the lower bound of {} stays 0, above its upper bound; -inf <= x <= -1 states both"
                 builder.remark(builder.bound_lines[name], name, sentence)

@@ -4,22 +4,24 @@ A keyword counts only at the start of a line, and only where it cannot be the na
 """
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from exact.model.numbers import describe
-from exact.readers.lp.builder import INFINITY, SENSE, Broken, not_linear, numbered_lines
+from exact.readers.lp.builder import DECIMAL, INFINITY, SENSE, Broken, Token, not_linear, numbered_lines
+from exact.readers.lp.cplex_writers import WORD, mark_names
 
-_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _LETTER = r"""(?:[^\W²³]|[!"#$%&?@`'{}|~])"""
 # Brackets are no part of CPLEX's names, but Gurobi writes x[1,2].
 _TOKEN = re.compile(
-    rf"(?P<number>{_DECIMAL}(?:\s*/\s*{_DECIMAL})?)"
+    rf"(?P<number>{DECIMAL}(?:\s*/\s*{DECIMAL})?)"
     rf"|(?P<name>{_LETTER}(?:{_LETTER}|[(),.;/]|\[[^\s\[\]^*]*\])*+)(?P<label>\s*:(?!:))?"
     r"|(?P<indicator><?->)|(?P<sign>[+-])|(?P<relation><=|=<|>=|=>|==|[<>=])|(?P<times>\*)|(?P<other>::|\S)"
 )
 _KEYWORD = re.compile(
     rf"\s*(?:(?P<objective>{SENSE})|(?P<problem>prob(?:lem)?)"
-    r"|(?P<rows>subject\s+to|such\s+that|s\.t\.?|st\.?|lazy\s+constraints)|(?P<cuts>user\s+cuts)|(?P<bounds>bounds?)"
+    r"|(?P<rows>subject\s+to|such\s+that|s\.t\.?|st\.?|lazy\s+constraints(?:\s+[123](?=\s*$))?)"
+    r"|(?P<cuts>user\s+cuts)|(?P<bounds>bounds?)"
     r"|(?P<other>general\s+constraints?|pwl(?:obj)?)|(?P<integers>gen(?:erals?)?|int(?:egers?)?)"
     r"|(?P<binaries>bin(?:ary|aries)?)|(?P<semi>semi-(?:continuous|integers?)|semis?)|(?P<sos>sos[12]?)|(?P<end>end))"
     r"(?=[\s:]|$)\s*(?P<colon>:)?\s*",
@@ -31,13 +33,11 @@ _NOT_LINEAR = {
     "sos": "special ordered sets",
     "other": "general constraints or piecewise-linear terms",
 }
+# At the start of a line a row's name may be nearly anything, such as 1 or 2b. A solver's own file may have any name.
+_LABEL = re.compile(r"\s*([^\s:<>=\[]+)\s*:(?!:)")
+_WRITERS_LABEL = re.compile(r"\s*(\S(?:(?! [<>=]).)*?):(?=\s|$)")
+_WRITERS_COMMENT = re.compile(r"(?<!\S)\\.*")
 _GLPK_CONSTANT = re.compile(r"\* constant term = (\S+) \*\\")
-
-
-class Token(NamedTuple):
-    kind: str
-    text: str
-    line: int
 
 
 class Section(NamedTuple):
@@ -45,12 +45,14 @@ class Section(NamedTuple):
     tokens: list[Token]
 
 
-def sections(text: str) -> list[Section]:
+def sections(text: str, writer: str | None) -> list[Section]:
     """All of them, up to and with `end`. A constant that GLPK left in a comment is a section of its own, the last."""
     found: list[Section] = []
     constants, line = [], 0
     for line, whole in numbered_lines(text):
         content, _, comment = whole.partition("\\")
+        if writer:
+            content = _WRITERS_COMMENT.sub("", whole)
         if constant := _GLPK_CONSTANT.match(comment):
             constants.append(Section(Token("constant", constant[1], line), []))
         if not content.strip():
@@ -58,7 +60,8 @@ def sections(text: str) -> list[Section]:
         current = found[-1].keyword.kind if found else ""
         if current == "end":
             raise Broken(line, f"{describe(content.strip())} comes after End, and would be dropped")
-        if (word := _KEYWORD.match(content)) and (keyword := _keyword(word, found, line)):
+        may_be_keyword = not (writer and current and content[0].isspace())  # Solvers indent all but their keywords.
+        if may_be_keyword and (word := _KEYWORD.match(content)) and (keyword := _keyword(word, found, line)):
             found.append(Section(keyword, []))
             current, content = keyword.kind, content[word.end() :]
         if not current:
@@ -66,10 +69,39 @@ def sections(text: str) -> list[Section]:
         if current in _NOT_LINEAR and content.strip():
             raise not_linear(line, _NOT_LINEAR[current])
         if current != "problem":
-            found[-1].tokens.extend(_token(match, line) for match in _TOKEN.finditer(content))
+            found[-1].tokens.extend(_line_tokens(content, line, writer))
     if not found or found[-1].keyword.kind != "end":
         raise Broken(line, "there is no End, so the file seems to be cut off")
-    return found + constants
+    return (_words_to_tokens(found, writer) if writer else found) + constants
+
+
+def _line_tokens(content: str, line: int, writer: str | None) -> Iterator[Token]:
+    """The tokens of a line. In a solver's own file they are only words as yet, since their places decide the rest."""
+    if label := (_WRITERS_LABEL if writer else _LABEL).match(content):
+        yield Token("label", label[1], line)
+        content = content[label.end() :]
+    if writer:
+        yield from (Token("word", word, line) for word in WORD.findall(content))
+    else:
+        yield from (_token(match, line) for match in _TOKEN.finditer(content))
+
+
+def _words_to_tokens(found: list[Section], writer: str) -> list[Section]:
+    """Keep each name whole, and read every other word as in any file.
+
+    Gurobi's objective is taken last, since a number that stands alone in it is a variable only if it is one elsewhere.
+    """
+    known: set[str] = set()
+    for keyword, tokens in reversed(found) if writer == "Gurobi" else found:
+        words = mark_names(tokens, keyword.kind, writer, known)
+        known.update(word.text for word in words if word.kind == "name")
+        tokens.clear()
+        for word in words:
+            if word.kind == "word":
+                tokens.extend(_token(match, word.line) for match in _TOKEN.finditer(word.text))
+            else:
+                tokens.append(word)
+    return found
 
 
 def _keyword(word: re.Match[str], before: list[Section], line: int) -> Token | None:

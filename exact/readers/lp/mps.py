@@ -15,16 +15,17 @@ _BOUNDS: dict[str, list[tuple[str, str | None]]] = {
     **{kind: [(">=", None)] for kind in ("LO", "LI")},
     **{kind: [("<=", None)] for kind in ("UP", "UI")},
     "FX": [("=", None)],
-    "FR": [(">=", "-inf"), ("<=", "inf")],
+    "FR": [],
     "MI": [(">=", "-inf")],
     "PL": [("<=", "inf")],
     "BV": [(">=", "0"), ("<=", "1")],
 }
-"""What each type of bound states. None stands for the record's own number."""
+"""What each type of bound states. None stands for the record's own number. FR lifts both bounds."""
 
 # PuLP 3 writes 1.000000000000e+00 and keeps the objective's sign. Nothing else tells its files from PuLP 4's.
 _PULP_4_NUMBER = re.compile(r"\s-?\d\.\d{12}e(?:\d+|-\d)(?!\S)")
 _SENSE_COMMENT = re.compile(rf"\s*\*\s*(?:obj)?sense\s*[:=]?\s*({SENSE})\s*", re.IGNORECASE)
+_LP_SOLVE_MAX = "*<meta origsense='MAX'>"
 _MENTIONS_MAX = re.compile(r"\bmax(imi[sz]\w+)?\b", re.IGNORECASE)
 _MARKER = re.compile(r"""\s['"]?MARKER['"]?\s+['"]?(INTORG|INTEND|SOSORG|SOSEND)['"]?(\s|$)""", re.IGNORECASE)
 _FORTRAN = re.compile(r"[-+0-9.]+[dD][-+]?[0-9]+")
@@ -52,7 +53,7 @@ def read_mps(text: str) -> Builder:
 
 
 def _is_table(record: Record) -> bool:
-    return record.section not in ("*", "NAME", "OBJSENSE", "OBJNAME") and not _MARKER.search(record.text)
+    return record.section not in ("*", "NAME", "OBJSENSE", "OBJNAME", "ENDATA") and not _MARKER.search(record.text)
 
 
 def _columns_matter(cards: list[Record]) -> bool:
@@ -79,6 +80,7 @@ class _Reader:
         self.senses: dict[str, Record] = {}
         self.objective: Entry | None = None
         self.in_integers = False
+        self.ended = False
 
     def read(self, cards: list[Record], fixed: bool) -> Builder:
         for record in cards:
@@ -109,6 +111,10 @@ class _Reader:
         if section == "*":
             if stated := _SENSE_COMMENT.fullmatch(text):
                 self.senses.setdefault(stated[1][:3].lower(), record)
+        elif section == "ENDATA":
+            if not self.ended:
+                self.builder.remark(line, text.strip(), "what follows ENDATA is not read, from {} on")
+            self.ended = True
         elif section == "NAME" or not (text := text.strip()):
             return
         elif section == "OBJSENSE":
@@ -131,7 +137,10 @@ class _Reader:
             raise _unexpected(record, "a row's type (N, L, G or E) and its name")
         kind, name = fields
         if name in self.kinds:
-            raise Broken(record.line, f"the row {describe(name)} is already on line {self.kinds[name][1]}")
+            cause = f"the row {describe(name)} is already on line {self.kinds[name][1]}"
+            raise Broken(
+                record.line, f"{cause}, and MPS cannot tell their entries apart; rename one, or write an LP file"
+            )
         self.kinds[name] = "cut" if record.section == "USERCUTS" else kind.upper(), record.line
         self.terms[name] = {}
 
@@ -181,11 +190,13 @@ class _Reader:
             raise not_linear(record.line, f"a semi-continuous variable ({kind})")
         if kind not in _BOUNDS or not (len(fields) == 3 or (len(fields) == 4 and NUMERIC.match(fields[3]))):
             raise _unexpected(record, f"a bound's type ({', '.join(_BOUNDS)}), its set, a column and a number")
-        if (name := fields[2]) not in self.builder.costs:
-            raise Broken(record.line, f"the column {describe(name)} is not under COLUMNS")
+        name = fields[2]
         if len(fields) == 3 and kind not in VALUELESS:
             raise Broken(record.line, f"the {kind} bound of {describe(name)} has no number")
         if self._in_first_set(record, fields[1]):
+            self.builder.listed(name, record.line)
+            if kind == "FR":
+                self.builder.free(name, record.line)
             for relation, value in _BOUNDS[kind]:
                 self.builder.bound(name, relation, value or _plain(fields[3]), record.line)
             if kind in ("BV", "LI", "UI"):
@@ -198,23 +209,45 @@ class _Reader:
             raise Broken(max(lines.values()), cause)
         if record := self.senses.get("max"):
             self.builder.sense = "max"
-            if record.section == "*" and any(_PULP_4_NUMBER.search(card.text) for card in cards if _is_table(card)):
-                self.builder.costs = {name: -cost for name, cost in self.builder.costs.items()}
-                self.builder.constant = -self.builder.constant
+            if record.section == "*":
+                self._maximise_by_comment(record, cards)
+        elif not self.senses:
+            self._heed_other_comments([card for card in cards if card.section in ("*", "NAME")])
+
+    def _negate_costs(self) -> None:
+        self.builder.costs = {name: -cost for name, cost in self.builder.costs.items()}
+
+    def _maximise_by_comment(self, comment: Record, cards: list[Record]) -> None:
+        """PuLP states the sense in a comment, and PuLP 4 negates the objective as well."""
+        sentence = "the objective is maximised, as the comment {} says; solvers that skip comments minimise it"
+        if any(_PULP_4_NUMBER.search(card.text) for card in cards if _is_table(card)):
+            self._negate_costs()
+            self.builder.constant = -self.builder.constant
+            sentence = (
+                "the numbers are spelled as by PuLP 4, which negates the objective under {}, so its negation is"
+                " maximised; OBJSENSE MAX or MIN in place of the comment takes the objective as it stands"
+            )
+        self.builder.remark(comment.line, comment.text.strip(), sentence)
+
+    def _heed_other_comments(self, comments: list[Record]) -> None:
+        """With no sense stated the objective is minimised, unless lp_solve has marked it as a maximisation."""
+        for line, _, text in comments:
+            if text.strip() == _LP_SOLVE_MAX:
+                self.builder.sense = "max"
+                self._negate_costs()
                 sentence = (
-                    "the numbers are spelled as by PuLP 4, which negates the objective under {}, so its negation is"
-                    " maximised; OBJSENSE MAX or MIN in place of the comment takes the objective as it stands"
+                    "lp_solve negated the costs of a maximisation, but not its constant, as {} shows; that is undone,"
+                    " and the original objective is maximised"
                 )
-                self.builder.remark(record.line, record.text.strip(), sentence)
-            elif record.section == "*":
-                sentence = "the objective is maximised, as the comment {} says; solvers that skip comments minimise it"
-                self.builder.remark(record.line, record.text.strip(), sentence)
-        for record in () if self.senses else cards:
-            if record.section in ("*", "NAME") and (word := _MENTIONS_MAX.search(record.text)):
+                self.builder.remark(line, "origsense", sentence)
+                return
+        for line, _, text in comments:
+            if word := _MENTIONS_MAX.search(text):
                 sentence = (
-                    "the objective is minimised, in spite of the word {}; to maximise, add OBJSENSE MAX after NAME"
+                    "the objective is minimised, in spite of the word {}; if its writer did not negate it, add"
+                    " OBJSENSE MAX after NAME"
                 )
-                self.builder.remark(record.line, word[0], sentence)
+                self.builder.remark(line, word[0], sentence)
 
     def _settle_objective(self) -> None:
         free = {name: line for name, (kind, line) in self.kinds.items() if kind == "N"}

@@ -24,6 +24,7 @@ _NOT_LINEAR = {
 }
 # Columns 2-3, 5-12, 15-22, 25-36, 40-47 and 50-61. Writers let the last number on a line run on.
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (?: *+(\S*+)|(.{12})   (.{8})  ++(\S*+)) *")
+_LAZY_LEVEL = re.compile(r"LAZYCONS\s+[123]\s*", re.IGNORECASE)  # Gurobi adds how lazy the rows are.
 _DOLLAR = re.compile(r"(.{14}|.{39})\$.*")
 
 
@@ -39,12 +40,15 @@ def records(text: str) -> Iterator[Record]:
     for line, content in numbered_lines(text):
         if not (words := content.split()):
             continue
-        first, alone = words[0].upper(), len(words) == 1
+        first = words[0].upper()
+        alone = len(words) == 1 or _LAZY_LEVEL.fullmatch(content) is not None
         heads = len(words) < 3 and not content[0].isspace()
+        if section == "ENDATA" and first in _NOT_LINEAR:  # CPLEX reads a quadratic objective there.
+            raise not_linear(line, f"{_NOT_LINEAR[first]} ({first})")
         if content[0] == "*" or (first[0] == "*" and (first == "*" or not section)):
             yield Record(line, "*", content)
         elif section == "ENDATA":
-            raise Broken(line, f"{describe(content.strip())} comes after ENDATA, and would be dropped")
+            yield Record(line, section, content)
         elif (alone and first in _TABLES) or (first in _NOT_LINEAR and (alone or heads or first == "CSECTION")):
             section = first
         elif first in _HEADINGS and (section not in _TABLES or heads):
@@ -99,4 +103,4 @@ def _ends_in_value(fields: list[str], columns: Container[str]) -> bool:
     kind, second, third = fields
     if third in columns:
         return kind.upper() not in VALUELESS and second in columns
-    return NUMERIC.match(third) is not None
+    return NUMERIC.match(third) is not None and (kind.upper() not in VALUELESS or second in columns)

@@ -68,6 +68,23 @@ def test_rows_with_no_name_take_none_that_is_given(read_lp):
     assert "dropped: 'cut'" in notes
 
 
+def test_rows_may_share_a_name_or_have_a_number_for_one(read_lp):
+    program, _ = read_lp(lp("c: x <= 1\n c: y <= 2\n c-2: x <= 3\n 1: y <= 4\n 2b : x <= 5\n c: x <= 6"))
+    assert {name: row.limit for name, row in program.rows.items()} == {
+        "c": 1,
+        "c (2)": 2,
+        "c-2": 3,
+        "1": 4,
+        "2b": 5,
+        "c (3)": 6,
+    }
+
+
+def test_lazy_constraints_may_have_a_level(read_lp):
+    assert read_lp(lp(tail="Lazy Constraints 3\n l: x <= 1\n"))[0].rows["l"] == Row({"x": 1}, "<=", 1)
+    assert read_lp(lp(tail="Lazy Constraints 3 x <= 1\n"))[0].rows["c2"] == Row({"x": 3}, "<=", 1)
+
+
 def test_names_may_look_like_the_format(read_lp):
     names = ["x[1,-2]", "z(a,'b')", "~r_1", "é.1", "e1", "gen", "end", "max", "free", "inflow"]
     rows = "gen + end <= 1\n bounds: max >= 0\n st: 2 e1 +\n bin\n = 3"
@@ -86,6 +103,7 @@ def test_names_may_look_like_the_format(read_lp):
         ("-infinity <= x <= -1", None, -1, ""),
         ("x = -2", -2, -2, ""),
         ("x Free\nbin\ngen\nsemi\nsos", None, None, ""),
+        ("x <= 4\n x Free", None, None, "line 7: Free (FR) erases the earlier bound of 'x'"),
         ("x <= -1", 0, -1, "line 6: the lower bound of 'x' stays 0"),
         ("x >= 1\n x >= 0", 0, None, "line 7: there are several lower bounds for 'x'"),
         ("-1e30 <= x <= 1e+100", None, None, "infinity is taken to be meant by '-1e30', '1e+100'"),
@@ -124,7 +142,6 @@ def test_a_name_that_looks_like_a_quotient_gets_a_note(read_lp):
         (lp("4 >= x + y"), "line 4: expected the range's other end"),
         (lp("1 <= x >= 0"), "line 4: a range takes <= twice or >= twice"),
         (lp("x = inf"), "line 4: no number is = inf"),
-        (lp("c: x <= 1\n c: y <= 1"), "line 5: the row 'c' is already on line 4"),
         (lp("1,5x <= 1"), "line 4: unexpected comma"),
         (lp("x−y <= 1"), "line 4: unexpected character '−' \\(U\\+2212\\)"),
         (lp("2(x + y) <= 1"), "line 4: .* cannot be grouped in parentheses"),

@@ -44,9 +44,36 @@ def test_the_fixed_layout_has_spaces_blanks_and_comments(read_lp):
     assert (program.rows, notes) == ({"ROW 1": Row({"COL 1": 1, "COL 2": 2}, ">=", Fraction(1, 3))}, "")
 
 
+@pytest.mark.parametrize(
+    ("bound", "name", "variable"), [("UP b y 1", "y", Variable(0, 0, 1)), ("FR b 7", "7", Variable(0, None, None))]
+)
+def test_a_column_may_appear_only_under_bounds(read_lp, bound, name, variable):
+    program, notes = read_lp(mps(tail=f"BOUNDS\n {bound}\n"))
+    assert program.variables[name] == variable
+    assert f"line 9: neither the objective nor any row has the variable '{name}'" in notes
+
+
+def test_a_free_bound_that_erases_another_is_noted(read_lp):
+    program, notes = read_lp(mps(tail="BOUNDS\n UP b x 1\n FR b x\n"))
+    assert program.variables["x"] == Variable(1, None, None)
+    assert "line 10: Free (FR) erases the earlier bound of 'x'" in notes
+
+
+def test_what_follows_the_end_is_noted_once(read_lp):
+    program, notes = read_lp(mps() + "IMPORTANCES\nx 2\nENDATA\n")
+    assert program.to_dict() == read_lp(mps())[0].to_dict()
+    assert notes.endswith("line 9: what follows ENDATA is not read, from 'IMPORTANCES' on")
+
+
+@pytest.mark.parametrize(("head", "cost"), [("", -1), ("OBJSENSE\n MAX\n", 1)])
+def test_lp_solve_negates_costs_only_where_it_states_no_sense(read_lp, head, cost):
+    program, _ = read_lp(mps(head="*<meta origsense='MAX'>\n" + head, rhs=" rhs cost -7\n"))
+    assert (program.sense, program.variables["x"].cost, program.constant) == ("max", cost, 7)
+
+
 def test_an_error_in_the_fixed_layout_is_found_on_its_own_line(read_lp):
-    with pytest.raises(exact.InputError, match="line 12: the column 'COL 3' is not under COLUMNS"):
-        read_lp(FIXED.replace("BND 1     COL 2", "BND 1     COL 3"))
+    with pytest.raises(exact.InputError, match="line 10: the row 'ROW 3' is not under ROWS"):
+        read_lp(FIXED.replace(card("", "", "ROW 1", "1/3"), card("", "", "ROW 3", "1/3")))
     with pytest.raises(exact.InputError, match=r"line 12: expected fields that start in .* fails on line 3"):
         read_lp(FIXED.replace("BND 1     COL 2", "BND 1   COL 2"))
 
@@ -174,7 +201,7 @@ def test_names_may_look_like_the_format(read_lp):
     ("text", "message"),
     [
         (mps()[:-7], "line 7: there is no ENDATA"),
-        (mps() + "QUADOBJ\n", "line 9: 'QUADOBJ' comes after ENDATA"),
+        (mps() + "QUADOBJ\n", "line 9: this is not a linear program: it has quadratic terms"),
         ("NAME t\nENDATA", "line 1: there are no ROWS"),
         (mps(tail="BOUND\n UP b x 1\n"), "line 8: expected a section of an MPS file, such as ROWS, found 'BOUND'"),
         (mps("OBJSENSE\n UP\n"), "line 2: expected MAX or MIN"),
@@ -194,8 +221,6 @@ def test_names_may_look_like_the_format(read_lp):
         (mps(rhs=" r lim\n"), "line 7: expected a set's name, then pairs"),
         (mps(rhs=" r lim -inf\n"), "line 7: no number is <= -inf"),
         (mps(rhs=" r lim inf\n", tail="RANGES\n r lim 1\n"), "line 9: the row 'lim' has a range, but its RHS is"),
-        (mps(tail="BOUNDS\n UP b y 1\n"), "line 9: the column 'y' is not under COLUMNS"),
-        (mps(tail="BOUNDS\n FR b y\n"), "line 9: the column 'y' is not under COLUMNS"),
         (mps(tail="BOUNDS\n UP b x\n"), "line 9: the UP bound of 'x' has no number"),
         (mps(tail="BOUNDS\n FR b x y\n"), "line 9: expected a bound's type"),
         (mps(tail="BOUNDS\n XX b x 1\n"), "line 9: expected a bound's type"),
