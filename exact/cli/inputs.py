@@ -112,8 +112,8 @@ class Reading:
         """
         from exact.readers.loading import load_each
 
-        counts = [*stages] or [self.stages]
-        widths = [*windows] or [self.window]
+        counts: list[int | None] = [*stages] or [self.stages]
+        widths: list[str | None] = [*windows] or [self.window]
         batchings = [{"stages": K, "window": width} for K in counts for width in widths]
         with progress() as report:
             report(f"reading {input_name(file)}")

@@ -21,7 +21,21 @@ _STREAMS: dict[str, tuple[bytes, Callable[[], Any]]] = {
     "bzip2": (rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90|.{0,5}\Z)", bz2.BZ2Decompressor),
     "xz": (rb"\xfd7zXZ", lzma.LZMADecompressor),
 }
-_OTHERS = {b"\x28\xb5\x2f\xfd": "Zstandard", b"7z\xbc\xaf": "7-Zip", b"Rar!\x1a": "RAR", b"\x1f\x9d": "compress"}
+_OTHERS = {
+    b"\x28\xb5\x2f\xfd": "Zstandard",
+    b"7z\xbc\xaf": "7-Zip",
+    b"Rar!\x1a": "RAR",
+    b"\x1f\x9d": "compress",
+    b"\x04\x22\x4d\x18": "LZ4",
+}
+_ZIP_METHODS = (
+    zipfile.ZIP_STORED,
+    zipfile.ZIP_DEFLATED,
+    zipfile.ZIP_BZIP2,
+    zipfile.ZIP_LZMA,
+    getattr(zipfile, "ZIP_ZSTANDARD", None),
+)
+_OTHER_ZIP_METHODS = {9: "Deflate64", 93: "Zstandard", 95: "xz", 98: "PPMd"}
 # What file managers add to an archive of one file.
 _LITTER = re.compile(r"(?:^|/)(?:__MACOSX/|\._|\.DS_Store$|Thumbs\.db$)")
 _DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
@@ -71,9 +85,14 @@ def _only(names: list[str], kind: str) -> str:
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
     """zipfile unpacks no more than the size that the archive states, and checks the result."""
-    if archive.getinfo(name).flag_bits & 1:
+    entry = archive.getinfo(name)
+    if entry.flag_bits & 1:
         raise InputError(f"{name!r} in the zip archive needs a password; unpack it first")
-    require_within_limit(archive.getinfo(name).file_size)
+    if entry.compress_type not in _ZIP_METHODS:
+        method = _OTHER_ZIP_METHODS.get(entry.compress_type, f"method {entry.compress_type}")
+        cause = f"uses {method} compression, which is not supported"
+        raise InputError(f"{name!r} in the zip archive {cause}; unpack it first")
+    require_within_limit(entry.file_size)
     with _damage(f"{name!r} in the zip archive"), archive.open(name) as file:
         return b"".join(iter(lambda: file.read(_CHUNK), b""))
 

@@ -133,7 +133,7 @@ def read_table(
     """The rows of any table, with its header if that has names of `layout`. With no layout, empty rows are kept."""
     if isinstance(source.content, bytes):
         if not source.is_workbook:
-            return parquet_table(source.content)
+            return parquet_table(source.content, layout, notes)
         return _find_header(_sheet(Workbook(source.content), sheet, layout, aside, notes), layout, notes)
     if source.is_json:
         if not isinstance(source.document, list):

@@ -9,7 +9,8 @@ from typing import Any
 from exact.errors import InputError
 from exact.readers.numerals import is_number
 from exact.readers.options import OTHER_MEANINGS, Options, columns_option
-from exact.readers.roles import SAMPLE, starts_with_header
+from exact.readers.poor_ids import poor_ids
+from exact.readers.roles import starts_with_header
 from exact.readers.tables import Record, Table, is_empty, some
 from exact.readers.vocabulary import EDGES, ROW_NAMES, TableLayout, header_key, is_label, name_shape
 
@@ -122,38 +123,6 @@ def settle_first_row(
     return table.headed() if len(first) > 1 and not has_attributes and starts_with_header(table, layout) else table
 
 
-def _poor_ids(table: Table) -> str | None:
-    """Why the first two columns of a block of numbers are unlikely to be ids. The first may name a matrix's rows."""
-    rows = [cells for _, cells in table.records]
-    if not all(map(is_number, rows[0][1:])):
-        return None
-    left, right = ([str(cells[at]).strip() for cells in rows] for at in (0, 1))
-    named = not all(name.isdigit() or is_number(name) for name in set(left))
-    ids = set(right) if named else {*left, *right}
-    if (named and len(rows[0]) < 3) or not all(name.isdigit() or is_number(name) for name in ids):
-        return None
-    # No decimal starts with a 0 and another digit, as arXiv's ids do.
-    if any(not name.lstrip("+-").isdigit() for name in ids) and not any(re.match(r"0\d", name) for name in ids):
-        return "decimals"
-    # A log repeats its edges, and shows itself by its Unix times.
-    if len(rows[0]) > 2 and all(
-        re.fullmatch(r"1[0-9]{9}(?:[0-9]{3})?|[5-9][0-9]{8}", str(c[-1]).strip()) for c in rows
-    ):
-        return None
-    further = [str(cell).strip() for cells in rows[:SAMPLE] for cell in cells[2:]]
-    sparse = 2 * further.count("0") >= len(further) > 0
-    if sparse and len(rows[0]) > 3 and len(set(left)) == len(left) > 2 and 2 * right.count("0") >= len(rows):
-        return "mostly zeros"
-    if named:
-        return None
-    distinct = len(set(zip(left, right, strict=True)))
-    if left.count("0") + right.count("0") > len(rows) and (distinct < len(rows) or sparse):
-        return "mostly zeros"
-    if further and {*ids, *further} == {"0", "1"} and ("0" in further or distinct < len(rows)):
-        return "only 0 and 1"
-    return "mostly repeated pairs" if 2 * distinct < len(rows) + bool(further and rows[2:]) else None
-
-
 def _note_comments(table: Table, notes: list[str]) -> None:
     width, mark = len(table.records[0][1]), table.separator or " "
     fields = {n: text.split(None if mark == " " else mark) for n, text in table.comments}
@@ -203,7 +172,7 @@ def _require_edges(table: Table) -> None:
         if not (third.startswith("{") or (_NUMERIC.match(third) and not last.startswith("{"))):
             found = f"found {third[:60]!r} third; a table needs a header, or {_BY_POSITION}"
             raise InputError(f"{table.place(record)}: expected two ids and a number, {found}")
-    if reason := _poor_ids(table):
+    if reason := poor_ids([cells for _, cells in table.records]):
         fix = f"give --matrix for a matrix, or {_BY_POSITION} for a list of edges"
         raise InputError(f"the first two columns make poor ids ({reason}); {fix}")
 

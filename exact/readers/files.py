@@ -16,6 +16,18 @@ from proofs_check.shared.refusals import Unreadable
 GUESSED = "the file is not Unicode, so it is read as cp1252 (Western Windows); --encoding names another code page"
 
 _BINARY = {b"PK\x03\x04": "workbook", b"\xd0\xcf\x11\xe0": "workbook", b"PAR1\x15": "Parquet file"}
+_UNREAD_FORMATS = {
+    rb"ARROW1\0|FEA1.*FEA1\Z": "a Feather (Arrow IPC) file",
+    rb"\xff\xff\xff\xff..\0\0": "an Arrow IPC stream",
+    rb"\x80[\x02-\x05]": "a Python pickle",
+    rb"\x93NUMPY": "a NumPy array",
+    rb"\x89HDF": "an HDF5 file",
+    rb"ORC.*ORC.\Z": "an ORC file",
+    rb"Obj\x01": "an Avro file",
+    rb"SQLite format 3\0": "an SQLite database",
+    rb"<stata_dta>": "a Stata file",
+    rb"MATLAB \d\.\d MAT-file": "a MATLAB file",
+}
 # Bytes that cp1252 lacks; one that it makes a blank of; and a backslash or bar that may be half of an Asian character.
 _MORE_THAN_SPELLING = re.compile(rb"[\x81\x8d\x8f\x90\x9d\xa0\0]|[\x80-\xff]\\|[\x80-\x9f]\|")
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
@@ -50,6 +62,9 @@ def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = N
     """A byte-order mark wins over `encoding`. A code page is assumed only for a caller that takes `notes`."""
     if kind := binary_kind(data):
         raise InputError(f"the file is a {kind}, not text")
+    for start, kind in _UNREAD_FORMATS.items():
+        if re.match(start, data, re.DOTALL):
+            raise InputError(f"the file is {kind}, which kstage does not read; save a table as CSV or Parquet")
     if encoding is None or data.startswith(_MARKS):
         encoding = json.detect_encoding(data)
         if notes is not None and encoding == "utf-8" and not data.isascii() and _may_guess(data):

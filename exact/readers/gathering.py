@@ -12,7 +12,6 @@ from exact.model.numbers import ONE, read_number, show
 from exact.model.parts import Arrival, Choice, Offer, Vertex, edge_choices
 from exact.model.progress import pulse
 from exact.readers.similar_ids import note_similar_ids
-from exact.readers.similar_ids import require_same_origin as require_same_origin
 from exact.readers.stage_labels import Stage, Stages
 from exact.readers.tables import Row, Table, rows_of, some
 from exact.readers.vocabulary import COLUMNS, OF_ARRIVAL, OF_VERTEX

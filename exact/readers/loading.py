@@ -260,6 +260,18 @@ def load(
     return instance
 
 
+def _note_lost_ids(table: Table, layout: TableLayout, notes: list[str]) -> None:
+    """pandas reads an id such as NA as a missing value."""
+    headers = table.header[1] if table.header else ()
+    id_columns = [at for at, header in enumerate(headers) if layout.role(header) in layout.required]
+    for label, cells in table.records:
+        if any(is_nan(cells[at]) for at in id_columns):
+            notes.append(
+                f"row {label} has NaN for an id; pandas keeps an id such as NA only with keep_default_na=False"
+            )
+            return
+
+
 def from_rows(
     rows: Any,
     *,
@@ -282,14 +294,11 @@ def from_rows(
     """
     with python_caller() as notes, collector_paused():
         options = read_options(stages=stages, values=values, columns=columns, window=window)
-        table = replace(object_table(rows, layout := edge_layout(options)), verbatim=True)
-        ids = [
-            at
-            for at, name in enumerate(table.header[1] if table.header else ())
-            if layout.role(name) in layout.required
-        ]
-        if lost := next((record for record in table.records if any(is_nan(record[1][at]) for at in ids)), None):
-            notes.append(
-                f"row {lost[0]} has NaN for an id; pandas keeps an id such as NA only with keep_default_na=False"
-            )
-        return finish(table_contents(table, layout, options, False, notes), options, notes)
+        layout = edge_layout(options)
+        table = replace(object_table(rows, layout, notes), verbatim=True)
+        _note_lost_ids(table, layout, notes)
+        try:
+            contents = table_contents(table, layout, options, False, notes)
+        except InputError as error:
+            raise InputError(str(error).replace("give --matrix", "use from_scipy")) from None
+        return finish(contents, options, notes)

@@ -228,7 +228,6 @@ class _Assignment:
             example = dict(zip(missing, (*map(self.name, self.open), "HEADER", "HEADER"), strict=False))
             fix = f"say which is which, as in {columns_option(**example)}" if self.layout.steered else "rename one"
             wide = ", or give --matrix for a matrix" if self.layout.required == EDGES.required else ""
-            wide = wide.replace("give --matrix", "use from_scipy") if self.table.verbatim else wide
             raise InputError(f"the column {missing[0]!r} is missing; {self.listing()}; {fix}{wide}")
 
     def refuse_neighbours(self) -> None:

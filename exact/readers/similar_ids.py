@@ -6,15 +6,15 @@ point them out, and stop where two files would otherwise have nothing in common.
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from exact.errors import InputError
 
 _WHOLE_NUMBER = re.compile(r"\+?0*([0-9]+?)(?:[.,]0+)?")
 # A spreadsheet shows a long number as 1.23457E+17, and saves what it shows.
 _SCIENTIFIC = re.compile(r"[1-9](?:[.,][0-9]+)?E\+[0-9]{2,3}", re.IGNORECASE)
-# Even in a cell that shows every digit, it keeps only the first 15.
-_ZEROS_AFTER_15 = re.compile(r"[1-9][0-9]{11}(?!000)[0-9]{3}0{3,}")
+# Even in a cell that shows every digit, it keeps only this many, and the rest become zeros.
+_DIGITS_KEPT = 15
 _LONGEST_NUMBER = 100
 
 
@@ -30,12 +30,15 @@ def _plain_form(name: str) -> str:
     return number[1] if number else name.casefold()
 
 
-def _rounded(names: Iterable[str]) -> str | None:
+def _rounded(names: Collection[str]) -> str | None:
     """A sentence about the first id that a spreadsheet seems to have rounded, if there is one."""
-    for name in names:
-        if ("+" in name and _SCIENTIFIC.fullmatch(name)) or (name[-3:] == "000" and _ZEROS_AFTER_15.fullmatch(name)):
-            return f"{name[:60]!r} looks like a long number that a spreadsheet has rounded"
-    return None
+    suspects = [name for name in names if "+" in name and _SCIENTIFIC.fullmatch(name)]
+    long = [name for name in names if len(name) > _DIGITS_KEPT and name.isdigit()]
+    last_digits = "".join(name[_DIGITS_KEPT:] for name in long)
+    # One or two zeros may be chance.
+    if len(last_digits) > 2 and not last_digits.strip("0"):
+        suspects += long
+    return f"{suspects[0][:60]!r} looks like a long number that a spreadsheet has rounded" if suspects else None
 
 
 def _in_all(pairs: Collection[object]) -> str:

@@ -154,9 +154,3 @@ def _require_fit(window: Window, kind: str, example: str) -> None:
     if kind not in _TIMES and window.measure != "number":
         fix = "give a plain number in their unit, as in --window 900 for 15 minutes of Unix time"
         raise InputError(f"the window {window.text} is a length of time, but the stages are numbers ({example}); {fix}")
-
-
-def keep_stages(found: dict[Stage, tuple[object, str]], notes: list[str]) -> None:
-    stages = Stages()
-    stages.found = found
-    _check_as_batches(stages, 10**9, notes)

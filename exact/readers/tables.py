@@ -31,6 +31,10 @@ class Fault(str):
     """What a workbook has in place of a value, such as #N/A. It is neither a number nor an id."""
 
 
+UNCOMPUTED = Fault("#UNCOMPUTED FORMULA")
+_COMPUTE = "the cell holds a formula that was never computed; recalculate and save the workbook, or write values"
+
+
 def _is_float(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, Rational)
 
@@ -82,17 +86,28 @@ def as_id(value: Any) -> Any:
     if isinstance(value, Literal):
         return Literal(value.removesuffix(".0")) if len(value) < 18 else value
     if isinstance(value, str):
-        return str(value).strip()
+        return value if isinstance(value, Fault) else str(value).strip()
     if _is_float(value) and abs(value) + 1 - abs(value) == 1 and value == int(value):
         return int(value)
     return value
 
 
+def id_problem(cell: Any) -> str | None:
+    """Why a cell that has passed `as_id` is no id, where `read_id` could not tell the cause."""
+    if isinstance(cell, Fault):
+        return _COMPUTE if cell is UNCOMPUTED else f"the cell holds the error {cell}"
+    if not _is_float(cell):
+        return None
+    cause = "is too long for a float to keep every digit" if abs(cell) % 1 == 0 else "is not a whole number"
+    return f"expected an id, found the float {cell}, which {cause}; store the ids as text"
+
+
 def _ids(table: Table, cells: list[Any], role: str, notes: list[str]) -> list[Any]:
-    for record, cell in zip(table.records, cells, strict=True):
-        if isinstance(cell, Fault):
-            raise InputError(f"{table.place(record)}, {role}: the cell holds the error {cell}")
+    """A column of ids from a source whose cells have types, such as a workbook or a frame."""
     cells = [cell if type(cell) is str else as_id(cell) for cell in cells]
+    for record, cell in zip(table.records, cells, strict=True):
+        if type(cell) not in (str, int) and (problem := id_problem(cell)):
+            raise InputError(f"{table.place(record)}, {role}: {problem}")
     if numbers := {cell for cell in cells if type(cell) is not str and isinstance(cell, Integral)}:
         texts = {cell for cell in cells if type(cell) is str}
         if both := sorted(texts.intersection(str(number) for number in numbers if abs(int(number)) < 10**100)):
@@ -109,6 +124,8 @@ def respelt(table: Table, columns: Mapping[str, list[Any]]) -> dict[str, list[An
         for n, cell in enumerate(cells):
             if type(cell) is str and cell not in first:
                 first[cell] = n, name
+            elif cell is UNCOMPUTED:
+                raise InputError(f"{table.place(table.records[n])}, {name}: {_COMPUTE}")
 
     def place(cell: str) -> str:
         return f"{table.place(table.records[first[cell][0]])}, {first[cell][1]}"

@@ -40,7 +40,7 @@ class Moment(NamedTuple):
     """A date and a time, or a time of day."""
 
     nanoseconds: int
-    """Since 1970, in UTC if there is a zone. For a time of day, since midnight."""
+    """Since 1970, in UTC if there is a zone. For a time of day, since midnight; a duration counts as one."""
     zone: tzinfo | None = None
     dated: bool = True
 
@@ -103,8 +103,12 @@ def _from_fields(fields: dict[str, str]) -> Moment:
 def read_moment(value: object) -> Moment | None:
     """The date or time in a cell, or None if the cell does not look like one."""
     try:
+        # A period of pandas stands for its start.
+        value = getattr(value, "start_time", value)
         if isinstance(value, date | time):
             return _from_object(value)
+        if isinstance(value, timedelta):
+            return Moment(nanoseconds(value), dated=False)
         if not isinstance(value, str) and type(value).__name__ != "datetime64":
             return None
         text = str(value)

@@ -6,6 +6,8 @@ import gzip
 import io
 import json
 import lzma
+import pickle
+import re
 import sys
 import tarfile
 import zipfile
@@ -53,6 +55,26 @@ def workbook(merge=None, **sheets):
         if merge:
             sheet.merge_cells(merge)
     book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+def feather(frame):
+    frame.to_feather(out := io.BytesIO())
+    return out.getvalue()
+
+
+def with_method(archive, method):
+    """The zip archive with another method of compression in its list of contents."""
+    return re.sub(rb"(?s)(PK\x01\x02.{6})..", lambda found: found[1] + bytes([method, 0]), archive)
+
+
+def with_formula(formula, calculation):
+    """A workbook whose first weight is this formula's XML, and whose second is 0."""
+    source = zipfile.ZipFile(io.BytesIO(workbook(A=[ROWS[0], [1, "u", "a", "=1"], [1, "u", "b", 0]])))
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            xml = re.sub(r"<f>1</f>.*?</c>", f"{formula}</c>", source.read(name).decode())
+            archive.writestr(name, re.sub(r"<calcPr[^>]*>", f"<calcPr {calculation}/>", xml))
     return out.getvalue()
 
 
@@ -111,7 +133,26 @@ def test_the_limit_holds_while_unpacking(refusal, monkeypatch, kind):
         (workbook(A=ROWS, B=ROWS), {}, "the workbook has the sheets 'A', 'B'; choose one with --sheet NAME"),
         (workbook(A=ROWS), {"sheet": "B"}, "there is no sheet 'B'; the sheets are 'Sheet', 'A'"),
         (workbook(A=[ROWS[0], [1, "u", "a", "#N/A"]]), {}, "sheet 'A', row 2, weight: '#N/A' is not a number"),
-        (workbook(A=[ROWS[0], [1, "u", "a", "=1+1"]]), {}, "row 2, weight: '#UNCOMPUTED FORMULA' is not a number"),
+        (workbook(A=[ROWS[0], [1, "u", "a", "=1+1"]]), {}, "row 2, weight: the cell holds a formula that was never"),
+        (workbook(A=[ROWS[0], [1, "=1+1", "a", 1]]), {}, "row 2, online: the cell holds a formula that was never"),
+        (
+            workbook(A=[ROWS[0], [1, "u", 1.5, 1]]),
+            {},
+            "offline: expected an id, found the float 1.5, which is not a whole",
+        ),
+        (
+            workbook(A=[ROWS[0], [1, 1.2e17, "a", 1]]),
+            {},
+            "too long for a float to keep every digit; store the ids as text",
+        ),
+        (
+            workbook(A=[["id", 0.5, "b"], ["u", 1, 0]]),
+            {"matrix": True},
+            "column 2: expected an id, found the float 0.5",
+        ),
+        (feather(FRAME), {}, "the file is a Feather (Arrow IPC) file, which kstage does not read"),
+        (pickle.dumps(FRAME), {}, "the file is a Python pickle"),
+        (with_method(zipped(b"u a\n"), 9), {}, "'data/edges.csv' in the zip archive uses Deflate64 compression"),
         (workbook(A=[ROWS[0], [1, "#N/A", "a", 1]]), {}, "row 2, online: the cell holds the error #N/A"),
         (workbook(A=[ROWS[0], [1, datetime.date(2024, 3, 1), "a", 1]]), {}, "row 2, online: expected an id"),
         ('{"online": "u", "offline": "a"}\n{"online": v}\n', {}, "line 2, column 12: not valid JSON"),
@@ -120,6 +161,24 @@ def test_the_limit_holds_while_unpacking(refusal, monkeypatch, kind):
 )
 def test_what_is_broken_or_open(refusal, content, options, message):
     assert message in refusal(content, **options)
+
+
+@pytest.mark.parametrize("calculation", ['fullCalcOnLoad="1"', 'fullCalcOnLoad="true"', 'calcOnSave="0"'])
+@pytest.mark.parametrize("formula", ["<f>2+3</f><v>0</v>", '<f t="array" ref="C2:D2">2+3</f><v>0</v>'])
+def test_the_zero_of_a_workbook_that_was_not_calculated_is_no_result(refusal, formula, calculation):
+    assert "a formula that was never computed" in refusal(with_formula(formula, calculation))
+
+
+@pytest.mark.parametrize(("result", "calculation"), [(0, 'calcId="191029"'), (5, 'fullCalcOnLoad="1"')])
+def test_the_result_of_a_formula_is_read(read, result, calculation):
+    instance = read(with_formula(f"<f>{result}+0</f><v>{result}</v>", calculation))
+    assert [vertex.weight for vertex in instance.offline] == [result, 0]
+
+
+def test_a_formula_in_a_column_that_is_not_read_does_no_harm(read):
+    assert (
+        read(with_formula("<f>2+3</f><v>0</v>", 'fullCalcOnLoad="1"'), columns="ignore=weight").offline[0].weight == 1
+    )
 
 
 def test_the_sheets_of_one_workbook(read, saved):

@@ -61,6 +61,22 @@ def test_a_block_of_numbers_is_no_edge_list(refusal, edges, text, reason):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "1 7\n" * 9,
+        "0 0\n0 1\n0 0\n",
+        "1.0 7.0\n2.0 7.0\n",
+        "1 7 1\n" * 5,
+        "1 7 4\n1 7 2\n2 8 5\n2 8 1\n1 7 3\n",
+        *(f"0 0 3 {time}\n" * 3 for time in (2024, 20240101, 202401010830, 1709280420.5, 1709280420123456)),
+        "".join(f"1 7 3 {step}\n" for step in range(5)),
+    ],
+)
+def test_a_list_or_a_log_may_repeat_its_pairs(edges, text):
+    assert edges(text) == list(dict.fromkeys(">".join(line.split()[:2]) for line in text.splitlines()))
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("red shoes|100\nred hats|101\n", "may be divided by '|' or by blanks"),

@@ -31,6 +31,7 @@ def table(*times):
     return "stage,online,offline\n" + "".join(f'"{time}",u{n},a\n' for n, time in enumerate(times))
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     st.sampled_from(["15min", "7min", "1h", "1h30min", "5h", "36h", "1D", "2D", "1W", "2W"]),
@@ -129,6 +130,17 @@ def test_an_online_policy_earns_the_same_under_every_window(kstage):
     ]
     assert [len(run["instance"]["stages"]) for run in runs] == [44, 4, 1]
     assert runs[0]["allocation"] == runs[1]["allocation"] == runs[2]["allocation"]
+
+
+def test_a_log_of_arrivals_takes_a_window(saved):
+    types = str(saved("online,offline\nx,a\ny,a\n"))
+    log = str(saved("when,online\n08:40,x\n08:01,x\n08:02,y\n08:03,x\n", "log.csv"))
+    reading = Reading(arrivals=log, columns=["stage=when"])
+    instances = reading.load_each(types, windows=["15min", "1h"]) + reading.load_each(types, stages=[1, 2])
+    assert batches(instances[0]) == [["x@1", "y@1"], [], ["x@3"]]
+    assert [instance.K for instance in instances] == [3, 1, 1, 2]
+    for instance in instances:
+        assert [arrival.id for arrival in instance.in_order().arrivals()] == ["x#1", "y#2", "x#3", "x#4"]
 
 
 def test_export_takes_a_window(kstage):

@@ -9,7 +9,7 @@ from exact.errors import InputError
 from exact.model.documents import read_id
 from exact.model.progress import pulse
 from exact.readers.gathering import Contents, gather
-from exact.readers.tables import PULSE_ROWS, Fault, Row, as_id, is_empty
+from exact.readers.tables import PULSE_ROWS, Row, as_id, id_problem, is_empty
 from exact.readers.vocabulary import COLUMNS, header_key, is_label, is_total, words
 
 MAX_SIDE = 2_000_000
@@ -30,8 +30,8 @@ def numbered(size: int, first: int) -> list[str]:
 def side_ids(labels: Sequence[Any], places: Iterable[str]) -> list[str]:
     ids: dict[str, None] = {}
     for label, place in zip(labels, places, strict=False):
-        if is_empty(label) or isinstance(label, Fault):
-            raise InputError(f"{place}: the name is missing")
+        if problem := "the name is missing" if is_empty(label) else id_problem(as_id(label)):
+            raise InputError(f"{place}: {problem}")
         if (name := read_id(str(label) if isinstance(label, date) else as_id(label), place)) in ids:
             raise InputError(f"{place}: the name {name!r} is repeated")
         ids[name] = None
