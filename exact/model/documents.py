@@ -156,11 +156,11 @@ class BatchReader:
 
 
 def read_instance(document: object) -> tuple[Model, tuple[Vertex, ...], tuple[Batch, ...]]:
-    found = document.get("format", FORMAT) if isinstance(document, Mapping) else FORMAT
-    if not isinstance(found, str) or found != FORMAT:
-        newer = isinstance(found, str) and found.startswith("kstage.instance/")
+    declared = document.get("format", FORMAT) if isinstance(document, Mapping) else FORMAT
+    if not isinstance(declared, str) or declared != FORMAT:
+        newer = isinstance(declared, str) and declared.startswith("kstage.instance/")
         hint = "; a newer version of the format needs a newer kstage" if newer else ""
-        raise InputError(f"format: expected {FORMAT!r}, found {describe(found)}{hint}")
+        raise InputError(f"format: expected {FORMAT!r}, found {describe(declared)}{hint}")
     fields = read_record(document, "the instance", ("model", "offline", "stages"), ("format",))
     model = read_model(fields["model"])
     offline = read_offline(fields["offline"], model)
@@ -179,9 +179,9 @@ def write_instance(model: Model, offline: tuple[Vertex, ...], stages: tuple[Batc
     texts = {id(ONE): "1"}
 
     def text(value: Fraction) -> str:
-        if (found := texts.get(key := id(value))) is None:
-            found = texts[key] = write(value)
-        return found
+        if (written := texts.get(key := id(value))) is None:
+            written = texts[key] = write(value)
+        return written
 
     def write_vertex(vertex: Vertex) -> dict[str, Any]:
         fields = {"id": vertex.id}

@@ -14,21 +14,38 @@ def crossing(
 
     Newton's method within a bracket. Near a root of order m its step covers 1/m of the way, and two steps show m.
     """
-    point, last, moves, ends = start, None, [2 * (high - low)] * 2, (low, high)
+    first_bracket = low, high
+    point = start
+    # The point and Newton's step of the trial before, and the lengths of the last two moves.
+    previous: tuple[Decimal, Decimal] | None = None
+    older_move = newer_move = 2 * (high - low)
     while True:
         value, slope = function(point)
-        low, high = (point, high) if value < 0 else (low, point)
-        middle = _middle(low, high, *ends)
+        if value < 0:
+            low = point
+        else:
+            high = point
+        middle = _middle(low, high, *first_bracket)
         if abs(value) <= small or high - low <= narrow or not low < middle < high:
             return point
         target = middle
         if slope > 0:
             step = value / slope
-            order = (point - last[0]) / (step - last[1]) if last and step != last[1] else Decimal(1)
-            target, last = point - (order * step if order > 0 and 10 * abs(order - 1) > 1 else step), (point, step)
-        if not low < target < high or 2 * abs(target - point) > moves[0]:
+            target = point - _stretched(step, point, previous)
+            previous = point, step
+        # Bisection takes over where Newton's method leaves the bracket, or does not halve its move in two steps.
+        if not low < target < high or 2 * abs(target - point) > older_move:
             target = middle
-        point, moves = target, [moves[1], abs(target - point)]
+        older_move, newer_move = newer_move, abs(target - point)
+        point = target
+
+
+def _stretched(step: Decimal, point: Decimal, previous: tuple[Decimal, Decimal] | None) -> Decimal:
+    """Newton's step times the order of the root, if the step before shows an order that is more than a tenth from 1."""
+    if previous is None or step == previous[1]:
+        return step
+    order = (point - previous[0]) / (step - previous[1])
+    return order * step if order > 0 and 10 * abs(order - 1) > 1 else step
 
 
 def _middle(low: Decimal, high: Decimal, first: Decimal, last: Decimal) -> Decimal:

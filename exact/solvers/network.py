@@ -36,7 +36,7 @@ class Network:
                 for i in below:
                     self.closed[i] = True
                 return list(depth), list(below)
-            self._block(wants, depth, below)
+            self._blocking_flow(wants, depth, below)
         return [], []
 
     def serve_uncontested(self, wants: dict[int, int]) -> list[int]:
@@ -58,9 +58,9 @@ class Network:
         tails = np.repeat(np.arange(sink, dtype=np.int32), [*[1] * count, *degrees, len(wants)])
         heads = np.concatenate([np.full(count, sink), arrivals, np.arange(count, sink - 1)]).astype(np.int32)
         limits = np.concatenate([self.supply, np.full(len(arrivals), total), list(wants.values())]).astype(np.int32)
-        found = maximum_flow(csr_array((limits, (tails, heads)), (sink + 1, sink + 1)), sink - 1, sink).flow.tocoo()
-        used, left = (found.data > 0) & (found.col < count), dict(wants)
-        for n, i, amount in zip(*(part[used].tolist() for part in (found.row, found.col, found.data)), strict=True):
+        flow = maximum_flow(csr_array((limits, (tails, heads)), (sink + 1, sink + 1)), sink - 1, sink).flow.tocoo()
+        used, left = (flow.data > 0) & (flow.col < count), dict(wants)
+        for n, i, amount in zip(*(part[used].tolist() for part in (flow.row, flow.col, flow.data)), strict=True):
             j = vertices[n - count]
             left[j] -= self._send(i, j, min(amount, left[j]))
         contested, behind = self.fill(left)
@@ -97,7 +97,7 @@ class Network:
     def _layers(self, wants: dict[int, int]) -> tuple[dict[int, int], dict[int, int], int]:
         """The distances of vertices and of arrivals from the wants, as far as enough supply, and the supply found."""
         depth, below = dict.fromkeys(wants, 0), {}
-        queue, needed, found = list(wants), sum(wants.values()), 0
+        queue, needed, available = list(wants), sum(wants.values()), 0
         closed, supply, flow = self.closed, self.supply, self.flow
         for j in queue:
             here = depth[j]
@@ -105,16 +105,16 @@ class Network:
                 if i not in below and not closed[i]:
                     below[i] = here
                     if supply[i]:
-                        found += supply[i]
+                        available += supply[i]
                     for other in flow[i]:
                         if other not in depth:
                             depth[other] = here + 1
                             queue.append(other)
-            if found >= needed:
+            if available >= needed:
                 break
-        return depth, below, found
+        return depth, below, available
 
-    def _block(self, wants: dict[int, int], depth: dict[int, int], below: dict[int, int]) -> None:
+    def _blocking_flow(self, wants: dict[int, int], depth: dict[int, int], below: dict[int, int]) -> None:
         """Augment along the layers until no path through them is left."""
         supply, flow = self.supply, self.flow
 

@@ -34,6 +34,7 @@ class Enclosure(Result):
 
 
 def offered_prices(batch: Batch) -> defaultdict[int, set[Fraction]]:
+    """The prices that the batch offers to each vertex."""
     prices: defaultdict[int, set[Fraction]] = defaultdict(set)
     for arrival in batch:
         for choice in arrival.choices:
@@ -56,12 +57,13 @@ def loads_at(state: State, j: int, prices: list[Fraction]) -> list[Fraction]:
 def enclose_levels(
     before: State, after: State, batch: Batch, curve: Curve | None, gap: Fraction | None
 ) -> dict[str, dict[Fraction, Enclosure]]:
-    """Without a gap or a regularizer, all that is known is that a load does not fall."""
-    offered, found = offered_prices(batch), {}
+    """H_j at each vertex and price, with its bounds. Without a gap or a regularizer, a load only cannot fall."""
+    offered = offered_prices(batch)
+    by_vertex = {}
     for j, vertex in enumerate(before.offline):
         prices = sorted((offered[j] | {price for price, _ in before.held[j]}) - {ZERO})
         dearest, below = max(offered[j], default=ZERO), ZERO
-        levels = found[vertex.id] = dict[Fraction, Enclosure]()
+        levels = {}
         for price, start, load in zip(prices, loads_at(before, j, prices), loads_at(after, j, prices), strict=True):
             lower, upper = start, ONE
             if price > dearest or not vertex.capacity:
@@ -69,22 +71,29 @@ def enclose_levels(
             elif curve and gap is not None:
                 allowed = gap / (vertex.capacity * (price - below))
                 lower, upper = (_farthest(curve, load, end, allowed) for end in (lower, upper))
-            levels[price], below = Enclosure(load, lower, upper), price
-    return found
+            levels[price] = Enclosure(load, lower, upper)
+            below = price
+        by_vertex[vertex.id] = levels
+    return by_vertex
 
 
 def total_loads(
     before: State, after: State, batch: Batch, levels: dict[str, dict[Fraction, Enclosure]]
 ) -> dict[str, Enclosure]:
     """The cheapest level's bounds. Impressions at price 0 are free to come and go, so they widen them."""
-    offered, found = offered_prices(batch), {}
+    offered = offered_prices(batch)
+    loads = {}
     for j, vertex in enumerate(before.offline):
         load = after.load(j)
         cheapest = next(iter(levels[vertex.id].values()), None)
-        lower, upper = (cheapest.lower, cheapest.upper) if cheapest else (before.load(j, ONE),) * 2
+        if cheapest:
+            lower, upper = cheapest.lower, cheapest.upper
+        else:
+            # With no positive price, the load at any such price is 0, or 1 if the vertex has no capacity.
+            lower = upper = before.load(j, ONE)
         free = ZERO in offered[j] or any(not price for price, _ in before.held[j])
-        found[vertex.id] = Enclosure(load, lower, ONE if free else upper)
-    return found
+        loads[vertex.id] = Enclosure(load, lower, ONE if free else upper)
+    return loads
 
 
 def _farthest(curve: Curve, load: Fraction, end: Fraction, allowed: Fraction) -> Fraction:
@@ -94,7 +103,8 @@ def _farthest(curve: Curve, load: Fraction, end: Fraction, allowed: Fraction) ->
     bits = 32 + int(1 / allowed).bit_length()
     # The first radius serves wherever f′ is above 1/3, as the paper's always is.
     scale = 1 << bits // 2
-    radius, (low, high) = Fraction(isqrt(int(3 * allowed * scale**2)) + 1, scale), enclose(curve, load, bits)
+    radius = Fraction(isqrt(int(3 * allowed * scale**2)) + 1, scale)
+    low, high = enclose(curve, load, bits)
     while radius < abs(end - load):
         x = load + radius if end > load else load - radius
         least, most = enclose(curve, x, bits)

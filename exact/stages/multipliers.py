@@ -40,6 +40,11 @@ class Multipliers(Result):
 def multipliers(
     before: State, after: State, batch: Batch, curve: Curve | None, bits: int, thresholds: dict[str, Fraction]
 ) -> Multipliers:
+    """The multipliers of the paper's Lemma 2, and of Proposition 3 for a matching.
+
+    An impression at a price counts at every level up to it, and is discounted at each by 1 − f(load). That sum is
+    its `worth`. A choice gains the worth of its offers, and α is what an arrival's best choice gains.
+    """
     offered = offered_prices(batch)
     worth: list[dict[Fraction, Fraction]] = []
     theta, pi, delta_beta = {}, {}, {}
@@ -49,11 +54,17 @@ def multipliers(
         gain, beta, below = ZERO, ZERO, ZERO
         worth.append({})
         for price, start, load in zip(prices, loads_at(before, j, prices), loads_at(after, j, prices), strict=True):
-            # In a greedy stage, the threshold takes the regularizer's place: full below it, and empty above.
-            f = value_at(curve, load, bits)[0] if curve else ONE if price <= cut else ZERO
+            if curve:
+                f, _ = value_at(curve, load, bits)
+                added = load - start
+            else:
+                # In a greedy stage, the threshold takes the regularizer's place: full below it, and empty above.
+                f = ONE if price <= cut else ZERO
+                added = 1 - start
             gain += (price - below) * (1 - f)
-            beta += (price - below) * ((load if curve else ONE) - start) * f
-            worth[j][price], below = gain, price
+            beta += (price - below) * added * f
+            worth[j][price] = gain
+            below = price
         pi.update({(vertex.id, price): worth[j][price] for price, _ in before.held[j]})
         delta_beta[vertex.id] = beta
 

@@ -48,9 +48,11 @@ class Stage(Result):
     schedule: Schedule = PAPER
 
     def __post_init__(self) -> None:
+        # A long dictionary becomes one that prints only its first entries.
         for name in ("allocation", "thresholds"):
-            if type(found := getattr(self, name)) is dict and len(found) > MAX_SHOWN:
-                object.__setattr__(self, name, Entries(found))
+            entries = getattr(self, name)
+            if type(entries) is dict and len(entries) > MAX_SHOWN:
+                object.__setattr__(self, name, Entries(entries))
 
     @property
     def curve(self) -> Curve | None:

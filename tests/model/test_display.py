@@ -74,6 +74,7 @@ def test_ids_stay_text_and_long_numbers_stay_short():
     assert ElementTree.fromstring(entries._repr_html_()).find("tr/td").text == "<b>&"
 
 
+@pytest.mark.slow
 def test_results_draw_their_figures(tmp_path):
     for result in (run(), exact.regularizer(2, 4), exact.experiment(2, runs=2, users=4, advertisers=3)):
         assert result.plot(tmp_path / "figure.svg").axes

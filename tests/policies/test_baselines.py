@@ -80,6 +80,7 @@ def test_the_papers_examples():
         assert exact.solve(weighted(w, light), "water-filling").ratio == (w + 2 * light) / (2 * w + 2 * light)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pool", ["ties", "fills", "near-ties", "mixed"])
 def test_batched_greedy_follows_its_rule_for_configurations(pool):
     for seed in range(12):
@@ -92,6 +93,7 @@ def test_batched_greedy_follows_its_rule_for_configurations(pool):
             assert [stage.allocation.get(i, {}).get(c, 0) for i, c in names] == amounts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pool", ["ties", "fills", "mixed"])
 def test_batched_greedy_follows_its_rule_for_matching(pool):
     for seed in range(12):
@@ -117,6 +119,7 @@ def test_the_tie_break_does_not_depend_on_the_dual_found():
         assert found == {"u": {"c0": 1}, "v": {"c1": 1}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["matching", "configuration"])
 @pytest.mark.parametrize("pool", ["ties", "fills", "plain"])
 def test_online_greedy_is_batched_greedy_on_each_copy(model, pool):
@@ -131,6 +134,7 @@ def test_online_policies_ignore_where_batches_are_cut():
         assert exact.solve(instance, policy).allocation == exact.solve(instance.rebatched(1), policy).allocation
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["matching", "configuration"])
 @pytest.mark.parametrize("pool", POOLS)
 def test_every_baseline_is_certified_on_hard_numbers(model, pool):
@@ -143,6 +147,7 @@ def test_every_baseline_is_certified_on_hard_numbers(model, pool):
                 proofs_check.check(document | {"value": f"1{document['value']}"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pool", [pool for pool in POOLS if pool != "beyond-floats"])
 def test_balance_is_within_its_digits_of_bisection(pool):
     """Each arrival's amounts, from the state that the run really left, against a level found by halving."""

@@ -33,6 +33,7 @@ def bids(capacity, *amounts):
     return {"model": "configuration", "offline": [{"id": "a", "capacity": capacity}], "stages": stages}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["matching", "configuration"])
 @pytest.mark.parametrize("pool", ["ties", "fills", "millions", "mixed"])
 def test_every_policy_rounds_to_whole_feasible_amounts(model, pool):
@@ -109,6 +110,7 @@ def mean_value(plan):
     return total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["matching", "configuration"])
 def test_the_exact_expectation_meets_the_stated_bounds(model):
     lossy = 0

@@ -15,6 +15,7 @@ from tests.solvers.families import small_instance
 MODELS = st.sampled_from(["matching", "configuration"])
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(st.integers(0, 10**6), MODELS, st.sampled_from(["ties", "fills"]), st.integers(1, 4))
 def test_runs_with_ties_zeros_and_empty_batches(seed, model, pool, size):

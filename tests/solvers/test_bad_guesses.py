@@ -45,6 +45,7 @@ STEPS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", STEPS)
 def test_rubbish_costs_only_time(step, monkeypatch):
     owner, name = STEPS[step]
@@ -75,6 +76,7 @@ def test_a_callers_own_error_is_not_taken_for_a_bad_guess(monkeypatch):
         exact.solve(exact.example("auction"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["whole", "thresholds", "forest"])
 @pytest.mark.parametrize("instance", [examples.auction(0, 2, 40, 8), examples.graph(0, 2, 80), bundles(100)], ids=repr)
 def test_good_guesses_need_no_fallback(instance, solver, monkeypatch):

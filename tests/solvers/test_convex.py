@@ -46,6 +46,7 @@ def first_stage(instance, degree, digits=50, method="quickest"):
     return stage
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("pool", POOLS)
 def test_every_small_instance_reaches_its_digits(model, pool):
@@ -53,6 +54,7 @@ def test_every_small_instance_reaches_its_digits(model, pool):
         assert_reaches(exact.solve(small_instance(seed, model, pool), digits=digits), digits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [text for text in CURVES if "x" in text])
 def test_every_curve_reaches_its_digits(text):
     for seed, pool in enumerate(["ties", "fills", "plain", "near-ties", "wide"]):
@@ -110,6 +112,7 @@ def test_a_precision_out_of_reach_is_undecided(monkeypatch, kstage):
     assert "stage 1: 50 digits were asked for, but the gap reached is" in outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", [(F(1), 1 + F(1, 10**40)), (F(1, 10**30), F(10**30)), (F(1), F(10**400))])
 def test_one_hard_pair_among_2000_arrivals(pair):
     instance = examples.auction(1, 3, 2000, 100)
@@ -118,6 +121,7 @@ def test_one_hard_pair_among_2000_arrivals(pair):
     assert_reaches(exact.solve(replace(instance, stages=stages)), 50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("instance", [examples.auction(2, 200, 200, 10), examples.graph(2, 200, 200)], ids=MODELS[::-1])
 def test_200_stages(instance):
     assert_reaches(exact.solve(instance), 50)
@@ -130,6 +134,7 @@ def test_a_large_stage_that_fills_every_vertex_is_exact_without_an_lp(monkeypatc
     assert {load.value for load in stage.loads.values()} == {1}
 
 
+@pytest.mark.slow
 def test_a_path_of_50000_vertices():
     offline = tuple(Vertex(f"v{j}") for j in range(25_000))
     edges = edge_choices(offline)
@@ -153,6 +158,7 @@ def test_scaling_prices_scales_the_results_exactly(model):
     assert scaled.value == run.value * scale
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_hash_seed():
     script = (
         "import exact, json; "

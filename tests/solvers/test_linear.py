@@ -74,6 +74,7 @@ def wrong_forecast(demands):
     return forecast.Forecast(chosen, kept, wavering, 200 * rng.random(choices), np.zeros(choices, bool))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("method", ["whole", "forecast", "wrong forecast", "wrong forecast, interior"])
@@ -92,6 +93,7 @@ def test_the_gap_is_zero_from_any_state(monkeypatch, family, method):
     assert sum(map(bool, values)) > 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_offline_lp_has_the_same_optimum(family):
     for seed in range(10):
@@ -99,6 +101,7 @@ def test_the_offline_lp_has_the_same_optimum(family):
         assert exact.solve_lp(offline_lp(instance)).value == checked_last_stage(instance, {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", [(1, 1 + TEN**-40), (TEN**-30, TEN**30), (TEN**-400, TEN**400)], ids=range(3))
 @pytest.mark.parametrize("field", ["price", "amount"])
 def test_one_hard_pair_among_many_arrivals(pair, field):

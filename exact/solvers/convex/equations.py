@@ -73,14 +73,14 @@ class Equations:
         if not self.thresholds:
             return self.factors.solve(right)
         left, allowed = right * self.scale, allowed * self.scale
-        found = np.zeros(len(left))
+        solution = np.zeros(len(left))
         allowed = np.maximum(allowed, 1e-15 * np.abs(left).max())
-        while not self._iterate(found, left, allowed) and len(self.thresholds) > 1 and not self.by_forest:
+        while not self._iterate(solution, left, allowed) and len(self.thresholds) > 1 and not self.by_forest:
             del self.thresholds[0]
             self._precondition()
-        return found * self.scale
+        return solution * self.scale
 
-    def _iterate(self, found: Floats, left: Floats, allowed: Floats) -> bool:
+    def _iterate(self, solution: Floats, left: Floats, allowed: Floats) -> bool:
         """Conjugate gradients, in place. Says whether they ended before their steps ran out."""
         direction, last = np.zeros(len(left)), 1.0
         for step in range(MOST_FOREST_STEPS if self.by_forest else MOST_STEPS):
@@ -92,7 +92,7 @@ class Equations:
             direction, last = guess + product / last * direction, product
             image = self.whole @ direction
             length = product / _dot(direction, image)
-            found += length * direction
+            solution += length * direction
             left -= length * image
         return False
 

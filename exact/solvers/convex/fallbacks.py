@@ -1,4 +1,11 @@
-"""A program's shares to many digits: by floats and refinement where that works, and without floats where not."""
+"""A program's shares to many digits: by floats and refinement where that works, and without floats where not.
+
+There are three tiers, and each runs only if those before it missed the gap.
+
+1. Floats guess which choices are used (`shortlist`), and Newton's method adds the digits (`refinement`).
+2. For a matching, flows find the loads directly (`exact.solvers.flows`).
+3. An active-set method in many-digit decimals goes on from the last shares (`active_set`). It is the slowest.
+"""
 
 from contextlib import suppress
 
@@ -27,13 +34,15 @@ def solve_program(program: FixedProgram, *, general: bool, combinatorial: bool) 
         combinatorial = combinatorial and (program.discount.inverts_quickly or bool(diffuse))
     if combinatorial:
         shares = program.shares(level_loads(program.state, program.batch, program.discount, program.bits))
-        if (gap := program.gap(shares)) <= program.aim or not general:
+        gap = program.gap(shares)
+        if gap <= program.aim or not general:
             return shares, gap
     return active_set(program, shares)
 
 
 def _by_floats(program: FixedProgram) -> tuple[Integers, int]:
     """Feasible shares and their true gap, whatever the floats do. At worst, nothing is allocated."""
+    # Until floats give something better, each arrival takes the choice that stands for no allocation.
     rough = (program.origin[:, 1] < 0).astype(np.float64)
     with np.errstate(all="ignore"), suppress(*FLOAT_FAULTS):
         rounded, gain_unit = in_floats(program)

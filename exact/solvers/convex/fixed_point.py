@@ -17,8 +17,9 @@ import numpy as np
 from exact.model.allocation import Allocation
 from exact.model.parts import Batch
 from exact.model.state import State
-from exact.solvers.convex.layout import Indices, Integers, Mask, StageLayout, group_starts, renumbered
+from exact.solvers.convex.layout import Indices, Integers, Mask, StageLayout, renumbered
 from exact.solvers.discounts import Discount
+from exact.solvers.groups import group_starts
 
 # Numbers that differ by less than 1 over this are taken for equal when an exact optimum is guessed.
 CLOSENESS = 10**38

@@ -10,8 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from exact.solvers.convex.fixed_point import FixedProgram
-from exact.solvers.convex.layout import Floats, Indices, Integers, Mask, StageLayout, group_starts
+from exact.solvers.convex.layout import Floats, Indices, Integers, Mask, StageLayout
 from exact.solvers.discounts import Discount
+from exact.solvers.groups import group_starts
 
 # How far below and above the median a price or a size may lie.
 BELOW, ABOVE = 10**9, 10**6

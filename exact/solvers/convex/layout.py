@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from exact.solvers.groups import group_starts
+
 Indices = NDArray[np.intp]
 Floats = NDArray[Any]
 Mask = NDArray[np.bool_]
@@ -26,10 +28,6 @@ def integers(values: Any) -> Integers:
 def renumbered(keep: Mask) -> Indices:
     """The new index of each entry once those not in `keep` are gone."""
     return np.cumsum(keep) - 1
-
-
-def group_starts(groups: Indices) -> Indices:
-    return np.flatnonzero(np.concatenate((groups[:1] >= 0, groups[1:] != groups[:-1])))
 
 
 @dataclass(frozen=True)

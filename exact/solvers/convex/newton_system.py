@@ -13,7 +13,8 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from exact.solvers.convex.equations import THRESHOLDS, Equations
 from exact.solvers.convex.floating_point import FloatStage
-from exact.solvers.convex.layout import Floats, Indices, Mask, StageLayout, group_starts, renumbered
+from exact.solvers.convex.layout import Floats, Indices, Mask, StageLayout, renumbered
+from exact.solvers.groups import group_starts
 
 Solver = Callable[[Floats, Floats, float], tuple[Floats, Floats]]
 """From each choice's residual and the change wanted in each arrival's total, to the step and the multipliers.

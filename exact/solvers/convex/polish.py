@@ -37,18 +37,18 @@ class Newton:
             # A level that is full to within rounding may need to stay just short of it, so it keeps its curvature.
             self.free, self.curvature = free, part.worth(np.maximum(room, 0))[1] * (room > -1e-11)
             self.solve = self.system.factor(np.where(free[choices], 0, np.inf), self.curvature)
-        found, left = np.zeros(choices.sum()), residual[choices]
+        solution, left = np.zeros(choices.sum()), residual[choices]
         for _ in range(CORRECTIONS):
             change, alpha = self.solve(
-                left - part.priced(self.curvature * part.added(found)), -part.layout.total(found), 0
+                left - part.priced(self.curvature * part.added(solution)), -part.layout.total(solution), 0
             )
-            found, left = found + change, left - alpha[part.layout.arrival]
+            solution, left = solution + change, left - alpha[part.layout.arrival]
             # Each correction is to the last as that was to the whole, so the next would be lost in rounding.
-            if np.abs(change).max() < 1e-7 * np.abs(found).max():
+            if np.abs(change).max() < 1e-7 * np.abs(solution).max():
                 break
-        if not np.isfinite(found).all():
+        if not np.isfinite(solution).all():
             raise FloatingPointError
-        step[choices], self.settled = found, bool(np.ldexp(np.abs(found).max(), -shift) < SETTLED)
+        step[choices], self.settled = solution, bool(np.ldexp(np.abs(solution).max(), -shift) < SETTLED)
         return np.where(undecided, step, 0)
 
 

@@ -24,7 +24,10 @@ NOISE = 1e-3
 
 
 def guess_shares(program: FloatStage) -> tuple[Floats, Newton | None]:
-    """Nearly optimal shares, exactly 0 for the choices that look unused, and the method that settled them."""
+    """Nearly optimal shares, exactly 0 for the choices that look unused, and the method that settled them.
+
+    The program is solved on the shortlist alone. If a choice that was left out then looks better, the list is widened.
+    """
     layout, system = program.layout, None
     if len(layout.starts) == 1 and (corner := _corner(program)) is not None:
         return corner, None
@@ -37,16 +40,20 @@ def guess_shares(program: FloatStage) -> tuple[Floats, Newton | None]:
         best_tried = layout.best(np.where(shortlisted, gains, 0))[layout.arrival]
         return bool((gains > best_tried + slack * program.stakes).any())
 
-    for left in reversed(range(MOST_WIDENINGS)):
-        found, finished = shares[choices := layout.undecided(shortlisted)], True
+    for widenings_left in reversed(range(MOST_WIDENINGS)):
+        choices = layout.undecided(shortlisted)
+        solved, finished = shares[choices], True
         if choices.any():
             system = NewtonSystem(program, choices, shares)
-            found, finished = interior_point(system, found, missing if left and system.iterative else lambda _: False)
-        better = missing(found, VISIBLE)
+            # Only a costly solve is worth giving up half-way, and only if there will be another.
+            hopeless = missing if widenings_left and system.iterative else lambda _: False
+            solved, finished = interior_point(system, solved, hopeless)
+        lacks_a_choice = missing(solved, VISIBLE)
         if finished:
-            found, settled = polished(newton := Newton(program, system), shares, entering=better)
-            if settled or not better:
-                return found, newton
+            newton = Newton(program, system)
+            guess, settled = polished(newton, shares, entering=lacks_a_choice)
+            if settled or not lacks_a_choice:
+                return guess, newton
         shortlisted |= _near_best(program, shares, margin, margin / 2)
     return shares, None
 
@@ -54,7 +61,8 @@ def guess_shares(program: FloatStage) -> tuple[Floats, Newton | None]:
 def _corner(program: FloatStage) -> Floats | None:
     """All of a lone arrival for the choice that starts best, if that is still best in the end."""
     shares = np.zeros(len(program.layout.arrival))
-    shares[best := program.gains(shares).argmax()] = 1
+    best = program.gains(shares).argmax()
+    shares[best] = 1
     gains = program.gains(shares)
     return shares if gains[best] == gains.max() else None
 
@@ -77,9 +85,10 @@ def _narrowed(program: FloatStage) -> tuple[Floats, Mask, float]:
         part = program.part(choices, shares)
         if choices.sum() > 0.9 * before:
             # The rounds have settled. Longer ones, with a finer margin, pay while they make the equations sparser.
-            if not SPARSE_ENOUGH < (left := dense_work(part.layout)) < work / 2:
+            work_left = dense_work(part.layout)
+            if not SPARSE_ENOUGH < work_left < work / 2:
                 break
-            margin, steps, work = margin / 3, 2 * steps, left
+            margin, steps, work = margin / 3, 2 * steps, work_left
     return shares, shortlisted, margin
 
 

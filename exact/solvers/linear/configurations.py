@@ -1,4 +1,8 @@
-"""The linear stage with configurations: floats find the basis, and exact numbers confirm it or carry on from it."""
+"""The linear stage with configurations: floats find the basis, and exact numbers confirm it or carry on from it.
+
+`demands` lists the program, and `forecast` guesses what most arrivals do. `working_set` keeps only the doubtful ones in
+the LP. That restriction is solved, and widened by whatever would gain at its thresholds, until nothing would.
+"""
 
 from fractions import Fraction
 
@@ -22,7 +26,10 @@ TINY = 12
 """With no more offers than this, exact pivots are quicker than any guess."""
 
 MAX_ROUNDS = 20
+"""Floats may widen the restriction this often, before exact pivots take over."""
+
 TOLERANCE = 1e-9
+"""In floats, a smaller gain is taken for rounding."""
 
 
 def solve_linear_stage(state: State, batch: Batch) -> tuple[Allocation, list[Fraction]]:
@@ -38,20 +45,26 @@ def solve_linear_stage(state: State, batch: Batch) -> tuple[Allocation, list[Fra
         answer = _solve(working)
         allocation = _allocation(demands, working, answer)
         thresholds = [to_fraction(dual / demands.price_unit) for dual in answer.multipliers[: len(thresholds)]]
-    if closed := {j for j, vertex in enumerate(state.offline) if not vertex.capacity}:
-        for offer in (o for i in batch for c in i.choices for o in c.offers if o.vertex in closed):
-            thresholds[offer.vertex] = max(thresholds[offer.vertex], offer.price)
+    # A vertex with no capacity is not in the LP. Its threshold costs nothing, so it is set above all its offers.
+    closed = {j for j, vertex in enumerate(state.offline) if not vertex.capacity}
+    if closed:
+        offers = (offer for arrival in batch for choice in arrival.choices for offer in choice.offers)
+        for offer in offers:
+            if offer.vertex in closed:
+                thresholds[offer.vertex] = max(thresholds[offer.vertex], offer.price)
     return allocation, thresholds
 
 
 def _solve(working: WorkingSet) -> Answer:
-    """The answer to the last restriction of `working`, at whose thresholds nothing complains."""
+    """The answer to the last restriction of `working`, at whose thresholds nothing outside it would gain."""
     if len(working.demands.vertex) > TINY and _improve_in_floats(working):
         pulse("confirming the basis")
+        # The floats' basis is usually optimal as it is. To confirm that takes only the basic variables, and no pivot.
         wide = working.active.copy()
         working.tighten()
         point = Simplex(*_exactly(working, working.restrict(working.demands.exact)))
-        if not point.repaired and (answer := next(point.pivots())) and not _widen(working, answer):
+        answer = None if point.repaired else next(point.pivots())
+        if answer and not _widen(working, answer):
             return answer
         working.active |= wide
     while True:
@@ -67,7 +80,7 @@ def _improve_in_floats(working: WorkingSet) -> bool:
     """Bring the basis to where floats see nothing to gain. False if they do not get there."""
     numbers = working.demands.floats
     for turn in range(MAX_ROUNDS):
-        method: Method = "primal" if working.height <= MANY_ROWS else "either" if turn else "interior"
+        method = _method(working.height, is_first=turn == 0)
         # As equations, most arrivals' rows fall to HiGHS's presolve. Bought room keeps the LP feasible.
         working.active[working.bought] |= method == "interior"
         part = working.restrict(numbers)
@@ -86,7 +99,15 @@ def _improve_in_floats(working: WorkingSet) -> bool:
     return False
 
 
+def _method(rows: int, *, is_first: bool) -> Method:
+    """How HiGHS is to solve a restriction. A large one starts by an interior point, as there is no good basis yet."""
+    if rows <= MANY_ROWS:
+        return "primal"
+    return "interior" if is_first else "either"
+
+
 def _exactly(working: WorkingSet, part: Restriction) -> tuple[StandardForm, Basis]:
+    """The restriction in the exact LP solver's form, and the basis to start from."""
     columns: list[Vector] = [{} for _ in part.costs]
     entries = {entry: fmpq(entry) for entry in set(part.entries)}
     for r, j, entry in zip(part.rows.tolist(), part.columns.tolist(), part.entries, strict=True):
@@ -98,6 +119,7 @@ def _exactly(working: WorkingSet, part: Restriction) -> tuple[StandardForm, Basi
 
 
 def _widen(working: WorkingSet, answer: Answer) -> bool:
+    """Put in play what would gain at the answer's thresholds, exactly. False if nothing would."""
     numbers, unit = working.demands.exact, fmpz(1)
     duals = answer.multipliers[: len(numbers.capacities)]
     for bottom in {dual.q for dual in duals}:
@@ -106,6 +128,7 @@ def _widen(working: WorkingSet, answer: Answer) -> bool:
 
 
 def _allocation(demands: Demands, working: WorkingSet, answer: Answer) -> Allocation:
+    """The answer's amounts for the choices in play, and the whole count for each settled choice."""
     in_play = np.flatnonzero(working.active[working.z]).tolist()
     shares = {c: z for c, z in zip(in_play, answer.values, strict=False) if z}
     given = working.settled()

@@ -18,6 +18,7 @@ from exact.lp.floats import Floats, Integers, Mask, join, split, typical
 from exact.model.numbers import ONE
 from exact.model.parts import Arrival, Batch, Choice
 from exact.model.state import State
+from exact.solvers.groups import group_starts, owners
 from exact.solvers.numerators import distinct_numerators
 
 Array = NDArray[Any]
@@ -58,11 +59,11 @@ class Demands:
 
     @cached_property
     def first_choice(self) -> Integers:
-        return _starts(self.owner)
+        return group_starts(self.owner)
 
     @cached_property
     def first_offer(self) -> Integers:
-        return _starts(self.choice)
+        return group_starts(self.choice)
 
     @cached_property
     def bundled(self) -> Mask:
@@ -95,18 +96,20 @@ class _Column:
 
 
 def list_demands(state: State, batch: Batch) -> Demands:
+    """The batch, and what the vertices already hold, as the arrays of one linear program."""
     size, arrivals = len(state.offline), list(batch)
     choices = [choice for arrival in batch for choice in arrival.choices]
     offers = [offer for choice in choices for offer in choice.offers]
     # A vertex that is offered nothing keeps all that it holds, at the threshold 0.
     held = [(j, *lot) for j in sorted({offer.vertex for offer in offers}) for lot in state.held[j]]
-    owner = _owners([len(arrival.choices) for arrival in batch] + [1] * len(held))
-    choice = _owners([len(choice.offers) for choice in choices] + [1] * len(held))
+    owner = owners([len(arrival.choices) for arrival in batch] + [1] * len(held))
+    choice = owners([len(choice.offers) for choice in choices] + [1] * len(held))
     vertex = np.array([offer.vertex for offer in offers] + [lot[0] for lot in held], np.int64)
     prices = _Column([offer.price for offer in offers] + [lot[1] for lot in held])
     amounts = _Column([offer.amount for offer in offers] + [ONE] * len(held))
     sizes = _Column([*(v.capacity for v in state.offline), *(i.count for i in batch), *(lot[2] for lot in held)])
 
+    # An offer can earn something only if its price, its amount, its vertex's capacity and its count are all positive.
     live = np.flatnonzero(
         prices.positive & amounts.positive & sizes.positive[vertex] & sizes.positive[size + owner[choice]]
     )
@@ -118,20 +121,13 @@ def list_demands(state: State, batch: Batch) -> Demands:
         sizes.take(size + present),
         *(c.take(live) for c in (prices, amounts)),
     ]
+    # In floats, each kind of number is scaled so that a typical one is about 1.
     counts, price, amount = (typical(*column[1:]) for column in columns[1:])
     units = zip(columns, (counts + amount, counts, price, amount), strict=True)
     floats = Numbers(*(join(mantissas, bits - unit, SPREAD_BITS) for (_, mantissas, bits), unit in units))
     exact = Numbers(*(column[0] for column in columns))
     arrivals = [arrivals[i] for i in present[present < len(batch)].tolist()]
     return Demands(owner, choice, vertex[live], exact, floats, sizes.unit, prices.unit, sources, choices, arrivals)
-
-
-def _owners(lengths: list[int]) -> Integers:
-    return np.repeat(np.arange(len(lengths)), np.array(lengths, np.int64))
-
-
-def _starts(rising: Integers) -> Integers:
-    return np.flatnonzero(np.diff(rising, prepend=-1))
 
 
 def _renumbered(rising: Integers) -> tuple[Integers, Integers]:

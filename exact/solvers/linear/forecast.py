@@ -57,9 +57,9 @@ class _Groups:
     def max(self, values: Array) -> Array:
         if len(values) > 10 * len(self.starts):
             return np.maximum.reduceat(values, self.starts)
-        found = values[self.starts]
-        np.maximum.at(found, self.group, values)
-        return found
+        largest = values[self.starts]
+        np.maximum.at(largest, self.group, values)
+        return largest
 
     def spread(self, values: Array) -> Array:
         return values.repeat(self.lengths)
@@ -149,10 +149,10 @@ def _doubtful(demands: Demands, chosen: Integers, margins: Floats, roughness: fl
     sampled = np.bincount(demands.vertex[taken], minlength=len(demands.floats.capacities))
     quotas = (SPARE + DEVIATIONS * np.sqrt(sampled)) * roughness
     rivals, first = np.flatnonzero(chosen[demands.owner] >= 0), demands.vertex[demands.first_offer]
-    found = np.zeros(len(margins), bool)
-    found[demands.choice[_least(margins[demands.choice], demands.vertex, quotas)]] = True
-    found[rivals[_least(margins[rivals], first[chosen[demands.owner[rivals]]], quotas)]] = True
-    return found
+    doubtful = np.zeros(len(margins), bool)
+    doubtful[demands.choice[_least(margins[demands.choice], demands.vertex, quotas)]] = True
+    doubtful[rivals[_least(margins[rivals], first[chosen[demands.owner[rivals]]], quotas)]] = True
+    return doubtful
 
 
 def _least(values: Floats, groups: Integers, quotas: Floats) -> Integers:
@@ -167,9 +167,9 @@ def _narrow(values: Floats) -> Array:
 
 
 def _exp(values: Array) -> Array:
-    found: Array = np.clip(values, -25, 0)
-    np.exp(found, out=found)
-    return found
+    powers: Array = np.clip(values, -25, 0)
+    np.exp(powers, out=powers)
+    return powers
 
 
 def _softplus(values: Array) -> Array:

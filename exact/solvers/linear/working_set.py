@@ -71,9 +71,9 @@ class WorkingSet:
 
     def spent(self) -> Mask:
         """The slacks of the arrivals that, by the forecast, gain too much to leave any of their count unused."""
-        found = np.zeros(len(self.basic), bool)
-        found[self.arrivals][self.demands.owner[self.basic[self.z] & (self.margins > NEAR)]] = True
-        return found
+        slacks = np.zeros(len(self.basic), bool)
+        slacks[self.arrivals][self.demands.owner[self.basic[self.z] & (self.margins > NEAR)]] = True
+        return slacks
 
     @property
     def height(self) -> int:
