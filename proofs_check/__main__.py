@@ -6,12 +6,17 @@ import gc
 import json
 import os
 import sys
-from contextlib import suppress
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from proofs_check import Rejected, check
 from proofs_check.shared.json_text import MAX_FILE_BYTES, parse_json
 from proofs_check.shared.refusals import Unreadable
+from proofs_check.support.guard import DEFAULT_SECONDS
+
+_SECONDS_BETWEEN_REPORTS = 5
 
 
 def _read(path: str) -> str:
@@ -30,12 +35,18 @@ def _read(path: str) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser("python -m proofs_check", description="Check a run, table or LP certificate.")
     parser.add_argument("file", help="the certificate, or - for standard input")
-    parser.add_argument("--unlimited", action="store_true", help="lift the limit of work")
+    parser.add_argument("--unlimited", action="store_true", help="lift the limits of time, memory and size")
+    parser.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help=f"give up after this long (default: {DEFAULT_SECONDS})"
+    )
     options = parser.parse_args()
+    if options.time_limit is not None and not options.time_limit > 0:
+        parser.error("--time-limit must be a positive number of seconds")
     path = options.file
     gc.disable()  # Checking makes many objects and no cycles.
     try:
-        lines = check(parse_json(_read(path)), unlimited=options.unlimited)
+        with _showing_progress():
+            lines = check(parse_json(_read(path)), unlimited=options.unlimited, time_limit=options.time_limit)
     except Unreadable as error:
         return _end(2, f"error: {path}: {error}")
     except MemoryError:
@@ -47,6 +58,27 @@ def main() -> int:
     except OSError as error:
         return 2 if isinstance(error, BrokenPipeError) else _end(2, f"error: cannot write the output: {error.strerror}")
     return 0
+
+
+@contextmanager
+def _showing_progress() -> Iterator[None]:
+    """Say on standard error, every few seconds, that the work inside is still going on."""
+    done = threading.Event()
+
+    def report() -> None:
+        seconds = 0
+        while not done.wait(_SECONDS_BETWEEN_REPORTS):
+            seconds += _SECONDS_BETWEEN_REPORTS
+            with suppress(OSError):
+                _write(sys.stderr, f"checking ({seconds} s)")
+
+    reporter = threading.Thread(target=report, daemon=True)
+    reporter.start()
+    try:
+        yield
+    finally:
+        done.set()
+        reporter.join()
 
 
 def _end(code: int, message: str) -> int:

@@ -87,6 +87,42 @@ def test_the_lp_solver_knows_nothing_of_arrivals():
     assert not used & {f"exact.model.{name}" for name in ("parts", "instance", "state", "allocation", "examples")}
 
 
+# What `exact` may take from `proofs_check`. A mistake in `shared` is made by the solvers and the checker alike, which is
+# why it is kept small. `support` decides nothing. The rest are the ways in which `exact` asks the checker for a verdict.
+ALLOWED = {
+    "proofs_check": {"check", "Rejected"},
+    "proofs_check.certificates.market": {"read_market"},
+    "proofs_check.certificates.reading": {"mapping", "number", "record"},
+    "proofs_check.certificates.replay": {"Replay"},
+    "proofs_check.certificates.runs": {"check_offline", "check_stage"},
+    "proofs_check.certificates.sameness": {"require_about"},
+    "proofs_check.shortfall": {"own_gap", "shortfall_bounds"},
+    # A table's rows are searched for with the checker's own arithmetic, so only --verified is a second opinion on it.
+    "proofs_check.certificates.schedule_tables": {"MAX_K", "WITNESS_DIGITS", "entries"},
+    "proofs_check.certificates.tables": {"MAX_SQUARES", "Power"},
+    "proofs_check.certificates.trajectories": {
+        "GRID_UNIT",
+        "GridDiscount",
+        "cheapest_origins",
+        "discount_on_grid",
+        "guaranteed",
+    },
+}
+ALLOWED_FOLDERS = {"shared", "support", "claims", "coq", "verified"}
+
+
+def test_exact_takes_only_what_is_listed_from_the_checker():
+    for path in ROOT.glob("exact/**/*.py"):
+        for *module, name in imports(path):
+            if module[:1] == ["proofs_check"] and not ALLOWED_FOLDERS & {*module[1:2]}:
+                assert name in ALLOWED.get(".".join(module), ()), f"{path} imports {name} from {'.'.join(module)}"
+
+
+def test_what_both_sides_share_is_listed():
+    shared = {path.stem for path in ROOT.glob("proofs_check/shared/*.py")} - {"__init__"}
+    assert shared == {"curve_text", "curves", "formulas", "json_text", "numbers", "refusals", "schedules"}
+
+
 def test_proofs_check_never_imports_exact():
     assert [
         path for path in ROOT.glob("proofs_check/**/*.py") if any(name[0] == "exact" for name in imports(path))

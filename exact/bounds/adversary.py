@@ -12,7 +12,7 @@ from exact.errors import InputError
 from exact.model.allocation import Allocation, read_amounts
 from exact.model.display import Rows
 from exact.model.instance import Instance
-from exact.model.numbers import glance, power_above, read_whole, show
+from exact.model.numbers import power_above, read_whole, show, with_decimal
 from exact.model.progress import Progress, silent
 from exact.model.state import State
 from exact.oracle.feasibility import Inspector
@@ -52,7 +52,7 @@ class Game(Run):
     def held_to(self) -> str:
         """`bound` in words."""
         K, excess = self.instance.K, self.bound - gamma(self.instance.K)
-        return f"less than Γ({K}) + {power_above(excess)}" if excess else f"Γ({K}) = {glance(self.bound)}"
+        return f"less than Γ({K}) + {power_above(excess)}" if excess else f"Γ({K}) = {with_decimal(self.bound)}"
 
     def _headline(self) -> str:
         return f"{self.name[:60]} is held to {self.held_to}, ratio {figure(self.ratio)}"

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from exact.model.progress import pulse
-from proofs_check.certificates.trajectories import ONE, Hedge, cheapest_origins
+from proofs_check.certificates.trajectories import GRID_UNIT, GridDiscount, cheapest_origins
 
 Floats = NDArray[np.float64]
 
@@ -26,7 +26,7 @@ class Pass:
     """
 
     loads: Floats
-    hedge: Floats
+    discount: Floats
     multiplier: float
     costs: Floats
     origins: Floats
@@ -41,30 +41,30 @@ def _integers(values: Floats) -> list[int]:
     return list((values * 2.0**50).astype(np.int64).tolist())
 
 
-def _passes(hedges: Sequence[Floats], ratio: float) -> list[Pass]:
-    loads = np.linspace(0, 1, len(hedges[0]))
+def _passes(discounts: Sequence[Floats], ratio: float) -> list[Pass]:
+    loads = np.linspace(0, 1, len(discounts[0]))
     passes, costs, multiplier = [], loads, ratio
-    for hedge in hedges:
-        whole, lever = _integers(costs), np.maximum(hedge[:-1], 1 / ONE)
+    for discount in discounts:
+        whole, lever = _integers(costs), np.maximum(discount[:-1], 1 / GRID_UNIT)
         # Newton's method: with the origins fixed, the least multiplier that will do is a quotient.
         for _ in range(12):
-            slopes = 1 - (used := min(multiplier, 1)) * hedge
+            slopes = 1 - (used := min(multiplier, 1)) * discount
             starts = np.fromiter(cheapest_origins(whole, _integers(slopes / (len(loads) - 1))), np.intp)
             before, steps = costs[starts], loads - loads[starts]
             multiplier = float(np.max((ratio - before - steps)[:-1] / (lever * (1 - steps[:-1]))))
             if abs(min(multiplier, 1) - used) < 1e-8:
                 break
         room = float(np.min(costs + 1 - loads)) - ratio
-        costs = before + steps * (1 - min(multiplier, 1) * hedge)
-        passes.append(Pass(loads, hedge, multiplier, costs, loads[starts], room))
+        costs = before + steps * (1 - min(multiplier, 1) * discount)
+        passes.append(Pass(loads, discount, multiplier, costs, loads[starts], room))
     return passes
 
 
-def _best_ratio(hedges: Sequence[Floats], guess: float, reach: float) -> float:
+def _best_ratio(discounts: Sequence[Floats], guess: float, reach: float) -> float:
     @cache
     def margin(ratio: float) -> float:
         pulse(f"lower bound, near {ratio:.6f}")
-        return max(-1, min(stage.margin for stage in _passes(hedges, ratio)))
+        return max(-1, min(stage.margin for stage in _passes(discounts, ratio)))
 
     while reach < 2:
         low, high = max(guess - reach, 1e-9), min(guess + reach, 1)
@@ -76,8 +76,8 @@ def _best_ratio(hedges: Sequence[Floats], guess: float, reach: float) -> float:
     return 1 if margin(1) >= 0 else 0
 
 
-def best_passes(grids: Sequence[Hedge]) -> list[Pass]:
+def best_passes(grids: Sequence[GridDiscount]) -> list[Pass]:
     """Each stage at the best ratio that the grid allows."""
-    hedges = [np.array(grid.values) / ONE for grid in grids]
-    rough = _best_ratio([hedge[::8] for hedge in hedges], 0.5, 0.5)
-    return _passes(hedges, _best_ratio(hedges, rough, 1e-3))
+    discounts = [np.array(grid.values) / GRID_UNIT for grid in grids]
+    rough = _best_ratio([discount[::8] for discount in discounts], 0.5, 0.5)
+    return _passes(discounts, _best_ratio(discounts, rough, 1e-3))

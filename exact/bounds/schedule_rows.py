@@ -18,7 +18,7 @@ from exact.regularizers.recursion import gamma
 from exact.regularizers.schedules import read_schedule
 from exact.writers.ratio_tables import PLACES_SHOWN, outwards
 from proofs_check.certificates.schedule_tables import WITNESS_DIGITS, entries
-from proofs_check.certificates.trajectories import ONE, Hedge, guaranteed, hedge_on_grid
+from proofs_check.certificates.trajectories import GRID_UNIT, GridDiscount, discount_on_grid, guaranteed
 from proofs_check.shared.curves import Curve
 
 PLACES = 12
@@ -26,7 +26,7 @@ WIDTH = Fraction(8, 10**6)
 """Bounds this close are at most 1e-5 apart when they are rounded outwards to six places."""
 FEWEST_CELLS, MOST_CELLS, MOST_POINTS = 2**8, 2**14, 2**18
 
-_grid = lru_cache(maxsize=16)(hedge_on_grid)
+_grid = lru_cache(maxsize=16)(discount_on_grid)
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,7 +66,7 @@ class ScheduleRow(Result):
         }
 
 
-def _grids(curves: Sequence[Curve | None], cells: int) -> list[Hedge]:
+def _grids(curves: Sequence[Curve | None], cells: int) -> list[GridDiscount]:
     found = {curve: _grid(curve, cells) for curve in dict.fromkeys(curves)}
     return [found[curve] for curve in curves]
 
@@ -74,13 +74,15 @@ def _grids(curves: Sequence[Curve | None], cells: int) -> list[Hedge]:
 def _cells(curves: Sequence[Curve | None]) -> int:
     """Enough for the grid to cost a third of the width. That cost falls with the square of their number."""
     grids, cells = _grids(curves, FEWEST_CELLS), FEWEST_CELLS
-    loss = (Fraction(sum(grid.drop for grid in grids), 4 * cells) + 2 * max(grid.stray for grid in grids)) / ONE
+    loss = (
+        Fraction(sum(grid.drop for grid in grids), 4 * cells) + 2 * max(grid.deviation for grid in grids)
+    ) / GRID_UNIT
     while loss > WIDTH / 3 and cells < MOST_CELLS and 2 * cells * len(curves) <= MOST_POINTS:
         cells, loss = 2 * cells, loss / 4
     return cells
 
 
-def _lower(grids: Sequence[Hedge], multipliers: Sequence[Fraction]) -> Fraction:
+def _lower(grids: Sequence[GridDiscount], multipliers: Sequence[Fraction]) -> Fraction:
     return Fraction(floor(guaranteed(grids, multipliers) * 10**PLACES), 10**PLACES)
 
 

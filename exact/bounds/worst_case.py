@@ -1,9 +1,9 @@
 """A small matching instance on which a schedule does almost as badly as its trajectory conditions allow.
 
 It is built from the last stage that matters back to the first. A vertex's level in a stage is its weight times its
-hedge. Each load that a vertex gains comes from an arrival that also sees a decoy, whose level is a little lower. So the
-stage has no choice and no tie, while the optimum fills the decoy with those arrivals. The decoy follows the trajectory
-for which that stage's condition is tight, and so needs decoys of its own in the earlier stages.
+discount. Each load that a vertex gains comes from an arrival that also sees a decoy, whose level is a little lower. So
+the stage has no choice and no tie, while the optimum fills the decoy with those arrivals. The decoy follows the
+trajectory for which that stage's condition is tight, and so needs decoys of its own in the earlier stages.
 
 A decoy for each vertex would meet the bound, with 2^K vertices. So vertices at nearby levels share one, and bend their
 trajectories to it. Those are optimal, so this costs only the square of the bend.
@@ -80,12 +80,12 @@ def _options(vertex: _Vertex, stage: Pass, before: Floats, levels: Floats) -> tu
     """For each level of its decoy, what the vertex adds to the run's value, and its load: 0 if it sits out."""
     grid, weight = stage.loads, float(vertex.weight)
     least, ideal = _cheapest(vertex, grid, stage.costs)
-    hedges = levels / weight
-    highest = np.interp(hedges, stage.hedge[::-1], grid[::-1])
+    discounts = levels / weight
+    highest = np.interp(discounts, stage.discount[::-1], grid[::-1])
     loads = np.minimum(highest, [[ideal], [vertex.top]])
     gains = loads - np.interp(loads, grid, stage.origins)
-    wasted = stage.multiplier * gains * (np.interp(loads, grid, stage.hedge) - hedges)
-    costs = np.where(hedges <= 1, np.interp(loads, grid, stage.costs) - vertex.slope * loads + wasted, np.inf)
+    wasted = stage.multiplier * gains * (np.interp(loads, grid, stage.discount) - discounts)
+    costs = np.where(discounts <= 1, np.interp(loads, grid, stage.costs) - vertex.slope * loads + wasted, np.inf)
     idle = _cheapest(vertex, grid, before)[0]
     chosen = np.where(costs.min(0) < idle - 1e-12, np.where(costs[0] <= costs[1], *loads), 0)
     return weight * vertex.size * (np.minimum(costs.min(0), idle) - least), chosen
@@ -117,7 +117,7 @@ def _decoys(
     if not vertices:
         return []
     stage, grid = passes[k], passes[k].loads
-    ideal = [float(v.weight) * np.interp(_cheapest(v, grid, stage.costs)[1], grid, stage.hedge) for v in vertices]
+    ideal = [float(v.weight) * np.interp(_cheapest(v, grid, stage.costs)[1], grid, stage.discount) for v in vertices]
     levels = np.append(ideal, np.quantile(ideal, np.linspace(0, 1, LEVELS))) * (1 - 1e-12)
     ordered = [vertices[n] for n in np.argsort(ideal)]
     options = [_options(v, stage, passes[k - 1].costs if k else grid, levels) for v in ordered]
@@ -133,13 +133,13 @@ def _decoys(
 
 def _decoy(group: list[_Vertex], k: int, curve: Curve | None, stage: Pass) -> _Vertex:
     grid = stage.loads
-    j = int((stage.costs + stage.multiplier * stage.hedge)[:-1].argmin())
+    j = int((stage.costs + stage.multiplier * stage.discount)[:-1].argmin())
     load = _load(grid[j])
     level = min(Fraction(v.weight) * _hedge(curve, v.loads[k]) for v in group)
     # An estimate, which only weighs the losses: the loads before this stage are still open.
     supply = sum(v.size * (float(v.loads[k]) - np.interp(v.top, grid, stage.origins)) for v in group)
     weight = _short(level * (1 - MARGIN) / _hedge(curve, load))
-    size, slope = supply / (1 - grid[j] + stage.origins[j]), 1 - stage.multiplier * stage.hedge[j]
+    size, slope = supply / (1 - grid[j] + stage.origins[j]), 1 - stage.multiplier * stage.discount[j]
     return _Vertex(weight, size, float(load), slope, k, {k: load}, group)
 
 

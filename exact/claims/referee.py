@@ -10,7 +10,7 @@ from exact.claims.registry import CLAIMS, Claim, NotApplicable, Reach
 from exact.claims.report import HOLDS, Basis, Finding, Report, Status, tally
 from exact.errors import InputError, Undecided
 from exact.model.instance import Instance, require_instance
-from exact.model.numbers import describe, glance, read_number, read_stages, show
+from exact.model.numbers import describe, read_number, read_stages, show, with_decimal
 from exact.model.progress import Progress, silent
 from proofs_check import Rejected
 from proofs_check.claims.argument import Argument, Refuted
@@ -128,7 +128,7 @@ def _verdict(claims: list[Finding], K: int | None) -> str:
         return tally(claims)
     named, decimal = "Γ(K) = 1 − (1 − 1/K)^K is verified for every K", ""
     if K is not None:
-        value, _, rounded = glance(formulas.gamma(K)).partition(" ")
+        value, _, rounded = with_decimal(formulas.gamma(K)).partition(" ")
         value = f"1 − ({K - 1}/{K})^{K} ≈ {value[1:]}" if value.startswith("≈") else value
         named, decimal = f"Γ({K}) = {value} is verified", rounded and f" ({rounded.removeprefix('= ')})"
     yours = (f" The claim {found.id!r} is {found.status}." for found in failing)

@@ -12,7 +12,7 @@ from exact.cli.streams import ending_at_once
 from exact.cli.terminal import FAILS, JsonFlag, note, progress, say, say_columns, say_json
 from exact.errors import InputError
 from exact.model.display import counted
-from exact.model.numbers import glance
+from exact.model.numbers import with_decimal
 
 if TYPE_CHECKING:
     from exact.bounds.adversary import Game
@@ -99,9 +99,9 @@ def _print_game(game: "Game") -> None:
     name = "your program" if game.policy == "external" else game.name
     say(f"The adversary against {name}: K = {K}, {counted(size, 'offline vertex', 'offline vertices')}", "")
     say_columns(*game._rows())
-    ratio = glance(game.ratio) if game.ratio == gamma(K) else figure(game.ratio)
-    say("", f"value    {figure(game.value)}", f"optimum  {glance(game.optimum)}, a perfect matching")
-    say(f"ratio    {ratio}", f"{f'Γ({K})':9}{glance(gamma(K))}", "")
+    ratio = with_decimal(game.ratio) if game.ratio == gamma(K) else figure(game.ratio)
+    say("", f"value    {figure(game.value)}", f"optimum  {with_decimal(game.optimum)}, a perfect matching")
+    say(f"ratio    {ratio}", f"{f'Γ({K})':9}{with_decimal(gamma(K))}", "")
     if game.repair:
         say(f"The figures are for the answers repaired, by at most {figure(game.repair, 3)} in an amount.")
     if game.bound != gamma(K):

@@ -5,7 +5,7 @@ from exact.cli.options import Digits, Regularizers
 from exact.cli.streams import ending_at_once
 from exact.cli.terminal import JsonFlag, progress, say, say_columns, say_json
 from exact.model.display import counted
-from exact.model.numbers import glance, read_digits
+from exact.model.numbers import read_digits, with_decimal
 
 
 @reads_instance
@@ -34,4 +34,4 @@ def command(
     vertices = counted(len(instance.offline), "offline vertex", "offline vertices")
     say(f"{instance.model.capitalize()} model, {vertices}, K = {instance.K}", "")
     say_columns(*found._rows())
-    say("", f"The offline optimum is {glance(found.optimum)}. The independent checker has accepted every run.")
+    say("", f"The offline optimum is {with_decimal(found.optimum)}. The independent checker has accepted every run.")

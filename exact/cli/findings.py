@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from exact.cli.terminal import printable, say
-from exact.model.numbers import glance, show
+from exact.model.numbers import show, with_decimal
 
 if TYPE_CHECKING:
     from exact.claims.report import Finding
@@ -27,7 +27,7 @@ ClaimOption = Annotated[
 def with_decimals(text: str) -> str:
     def beside(found: re.Match[str]) -> str:
         value = Fraction(found[0].replace("−", "-"))
-        return found[0] + glance(value).removeprefix(show(value)).replace("-", "−")
+        return found[0] + with_decimal(value).removeprefix(show(value)).replace("-", "−")
 
     return _LONE_FRACTION.sub(beside, text)
 

@@ -74,7 +74,9 @@ def _print_judgement(judgement: "Judgement") -> None:
     feasible = "yes" if judgement.feasible else "no"
     if repair := max(stage.repair for stage in judgement.stages):
         feasible += f"; the figures are for the allocation repaired, by at most {figure(repair, 3)} in an amount"
-    say("", f"feasible   {feasible}", f"value      {figure(judgement.value)}", f"optimum    {figure(judgement.optimum)}")
+    say(
+        "", f"feasible   {feasible}", f"value      {figure(judgement.value)}", f"optimum    {figure(judgement.optimum)}"
+    )
     whose = "" if judgement.standard == THE_PAPERS else ", for the paper's algorithm"
     say(f"ratio      {figure(judgement.ratio)}")
     say(f"guarantee  Γ({judgement.instance.K}) = {figure(judgement.guarantee)}{whose}")

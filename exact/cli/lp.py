@@ -7,7 +7,7 @@ import typer
 
 from exact.cli.inputs import Encoding
 from exact.cli.terminal import JsonFlag, note, progress, say, say_columns, say_json
-from exact.model.numbers import glance, write
+from exact.model.numbers import with_decimal, write
 
 if TYPE_CHECKING:
     from exact.lp.parts import Terms
@@ -54,8 +54,8 @@ def _print_solution(solution: "Solution") -> None:
     program = solution.program
     say(f"{'Maximise' if program.sense == 'max' else 'Minimise'}, {size(program)}", "", f"status   {solution.status}")
     if solution.value is not None:
-        say(f"value    {glance(solution.value)}")
-        if (full := write(solution.value)) not in glance(solution.value).split():
+        say(f"value    {with_decimal(solution.value)}")
+        if (full := write(solution.value)) not in with_decimal(solution.value).split():
             say(f"exactly  {full if len(full) <= MAX_VALUE_LENGTH else f'{len(full):,} characters, in --json'}")
         _print_vectors("variable", {"value": solution.values})
         _print_vectors("row", {"dual": solution.duals})
@@ -63,7 +63,7 @@ def _print_solution(solution: "Solution") -> None:
         say("", "The point is feasible, and stays so along the ray, where the objective improves for ever.")
         _print_vectors("variable", {"point": solution.values, "ray": solution.ray}, first=solution.ray)
     elif crossed := [
-        f"The lower bound of {name!r}, {glance(v.lower)}, is above its upper bound, {glance(v.upper)}."
+        f"The lower bound of {name!r}, {with_decimal(v.lower)}, is above its upper bound, {with_decimal(v.upper)}."
         for name, v in program.variables.items()
         if v.lower is not None and v.upper is not None and v.lower > v.upper
     ]:
@@ -81,7 +81,7 @@ def _print_vectors(kind: str, vectors: "dict[str, Terms | None]", first: "Terms 
     names.sort(key=lambda name: bool(first and not first[name]))
     say("")
     if names:
-        say_columns([kind, *vectors], ([name, *(glance(c[name]) for c in columns)] for name in names[:MAX_ROWS]))
+        say_columns([kind, *vectors], ([name, *(with_decimal(c[name]) for c in columns)] for name in names[:MAX_ROWS]))
     if len(names) > MAX_ROWS:
         say(f"and {len(names) - MAX_ROWS:,} more that are not 0; --json has them all")
     elif len(names) < len(columns[0]) or not names:

@@ -11,9 +11,9 @@ from exact.cli.options import Digits, Plot, Regularizer
 from exact.cli.streams import ending_at_once
 from exact.cli.terminal import JsonFlag, json_text, progress, say, say_columns, say_json
 from exact.model.display import counted
-from exact.model.numbers import ZERO, equals, glance, read_digits, rounded_down
+from exact.model.numbers import ZERO, equals, read_digits, rounded_down, with_decimal
 from exact.policies.registry import policy_help, read_policy
-from proofs_check.certificates.runs import less_the_gaps
+from proofs_check.support.statements import less_the_gaps
 
 if TYPE_CHECKING:
     from exact.policies.runs import Run
@@ -88,7 +88,12 @@ def _print_run(run: "Run") -> None:
     vertices = counted(len(instance.offline), "offline vertex", "offline vertices")
     say(f"Policy {name}, {instance.model} model, {vertices}, K = {instance.K}", "")
     say_columns(*run._rows())
-    say("", f"value      {glance(run.value)}", f"optimum    {glance(run.optimum)}", f"ratio      {glance(run.ratio)}")
+    say(
+        "",
+        f"value      {with_decimal(run.value)}",
+        f"optimum    {with_decimal(run.optimum)}",
+        f"ratio      {with_decimal(run.ratio)}",
+    )
     if run.plan is None:
         _print_guarantee(run)
     else:
@@ -122,19 +127,23 @@ def _print_expectation(run: "Run") -> None:
         say("guarantee  none: whole copies can earn nothing here")
         return
     say("guarantee  none for one draw")
-    say(f"B          {glance(mean.B)}, the least capacity over an amount offered to it")
-    say(f"expected   value ≥ (1 − 1/(2√B))·(the fractional run's {glance(plan.value)}) ≥ {rounded_down(mean.value)}")
+    say(f"B          {with_decimal(mean.B)}, the least capacity over an amount offered to it")
+    say(
+        f"expected   value ≥ (1 − 1/(2√B))·(the fractional run's {with_decimal(plan.value)}) ≥ {rounded_down(mean.value)}"
+    )
     if mean.share is None:
         return
     base = "the optimum"
     if plan.instance != run.instance:
         sizes = "counts and capacities" if run.instance.model == "matching" else "counts"
-        base = f"{glance(mean.optimum)}, the optimum with {sizes} rounded down"
+        base = f"{with_decimal(mean.optimum)}, the optimum with {sizes} rounded down"
     say(f"           share ≥ (1 − 1/(2√B))·Γ({run.instance.K}), less the gaps: {rounded_down(mean.share)} of {base}")
 
 
 def _print_disposal(run: "Run") -> None:
     from exact.policies.runs import DISPOSAL_MEANS
 
-    say(f"disposed   {glance(run.disposed)} of the {glance(run.sent)} sent, worth {glance(run.disposed_value)}")
+    say(
+        f"disposed   {with_decimal(run.disposed)} of the {with_decimal(run.sent)} sent, worth {with_decimal(run.disposed_value)}"
+    )
     say("", *textwrap.wrap(DISPOSAL_MEANS, LINE_WIDTH))

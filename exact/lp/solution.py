@@ -15,7 +15,7 @@ from exact.lp.optimal_basis import solve_problem
 from exact.lp.parts import Terms
 from exact.lp.standard_form import NOUGHT, StandardForm, Status, Vector, to_flint, to_fraction
 from exact.model.display import MAX_ROWS, Entries, Result, Rows
-from exact.model.numbers import ZERO, glance, write
+from exact.model.numbers import ZERO, with_decimal, write
 from proofs_check import check
 from proofs_check.support.collector import collector_paused
 
@@ -51,7 +51,7 @@ class Solution(Result):
         return document | written
 
     def _headline(self) -> str:
-        return self.status + ("" if self.value is None else f", value {glance(self.value)}")
+        return self.status + ("" if self.value is None else f", value {with_decimal(self.value)}")
 
     def _rows(self) -> Rows:
         if self.witness is not None:

@@ -6,7 +6,7 @@ from html import escape
 from itertools import islice
 from typing import TypeVar
 
-from exact.model.numbers import glance
+from exact.model.numbers import with_decimal
 
 MAX_ROWS = 40
 MAX_SHOWN = 5
@@ -45,7 +45,7 @@ def counted(count: int, one: str, many: str = "") -> str:
 def brief(value: object) -> str:
     """A value in a cell or a line. A number of any length stays short."""
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
-        return glance(Fraction(value))
+        return with_decimal(Fraction(value))
     if isinstance(value, tuple):
         return _cut(f"({', '.join(map(brief, value))})", MAX_CELL)
     if isinstance(value, dict):

@@ -11,9 +11,9 @@ from exact.errors import InputError
 from proofs_check.shared.numbers import MAX_DIGITS, MAX_STAGES, over_one_denominator, parse_number
 from proofs_check.shared.refusals import Unreadable
 from proofs_check.support.display import equals as equals
-from proofs_check.support.display import glance as glance
 from proofs_check.support.display import rounded_down as rounded_down
 from proofs_check.support.display import show as show
+from proofs_check.support.display import with_decimal as with_decimal
 
 ZERO = Fraction(0)
 ONE = Fraction(1)

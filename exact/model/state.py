@@ -14,7 +14,7 @@ from operator import mul
 
 from exact.model.allocation import Allocation, allocated
 from exact.model.display import Result
-from exact.model.numbers import ONE, ZERO, glance, on_one_denominator
+from exact.model.numbers import ONE, ZERO, on_one_denominator, with_decimal
 from exact.model.parts import Batch, Vertex
 
 Holding = tuple[tuple[Fraction, Fraction], ...]
@@ -40,7 +40,7 @@ class State(Result):
         return Fraction(sum(p * a for p, a in zip(prices, amounts, strict=True)), price_unit * unit)
 
     def _headline(self) -> str:
-        return f"{len(self.offline)} offline, value {glance(self.value)}"
+        return f"{len(self.offline)} offline, value {with_decimal(self.value)}"
 
     def room(self, j: int) -> Fraction:
         """The capacity of vertex j that is still empty."""

@@ -7,7 +7,7 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from exact.model.decimals import many_digits, to_decimal
-from exact.model.numbers import glance
+from exact.model.numbers import with_decimal
 
 SHORT_DENOMINATOR = 1000
 """A fraction with a denominator below this, such as 19/27, is taken to be meant as a fraction."""
@@ -21,7 +21,7 @@ ALIKE = Fraction(1001, 1000)
 def figure(value: Fraction, digits: int = 7) -> str:
     """A short fraction as it is, and any other number as a decimal, marked with ≈ if it is rounded."""
     if value.denominator < SHORT_DENOMINATOR and abs(value.numerator) < 10**digits:
-        return glance(value)
+        return with_decimal(value)
     text = _decimal(value, digits)
     return text if Fraction(Decimal(text)) == value else f"≈{text}"
 

@@ -7,7 +7,7 @@ from typing import Any
 from exact.errors import InputError
 from exact.model.display import Result, Rows, Series, counted
 from exact.model.documents import BatchReader, read_model, read_offline
-from exact.model.numbers import glance, read_digits, read_stages
+from exact.model.numbers import read_digits, read_stages, with_decimal
 from exact.model.state import State
 from exact.policies.registry import read_policy
 from exact.policies.rounding import Rounding, decider_for, read_seed
@@ -91,7 +91,7 @@ class Allocator(Result):
         done = counted(len(self._stages), "batch", "batches")
         if self._K:
             done = f"{len(self._stages)} of {counted(self._K, 'batch', 'batches')}"
-        return f"{done} so far, value {glance(self.value)}"
+        return f"{done} so far, value {with_decimal(self.value)}"
 
     def _rows(self) -> Rows:
         return stage_rows(self._stages)

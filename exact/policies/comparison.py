@@ -7,7 +7,7 @@ from typing import Any
 
 from exact.model.display import Result, Rows
 from exact.model.instance import Instance, require_instance
-from exact.model.numbers import glance, read_digits, write
+from exact.model.numbers import read_digits, with_decimal, write
 from exact.model.progress import Progress, silent
 from exact.policies.registry import POLICIES
 from exact.policies.runs import Run, solve_each
@@ -41,7 +41,7 @@ class Comparison(Result):
 
     def _headline(self) -> str:
         best = max(self.runs, key=lambda run: run.value)
-        return f"{len(self.runs)} runs, optimum {glance(self.optimum)}; best is {best.name}, at {glance(best.ratio)}"
+        return f"{len(self.runs)} runs, optimum {with_decimal(self.optimum)}; best is {best.name}, at {with_decimal(best.ratio)}"
 
     def _rows(self) -> Rows:
         rows = [(run.name, run.value, run.ratio, run.guarantee or "none") for run in self.runs]

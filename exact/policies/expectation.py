@@ -11,7 +11,7 @@ from math import isqrt
 
 from exact.model.display import Result, Rows
 from exact.model.instance import Instance
-from exact.model.numbers import ONE, ZERO, glance, rounded_down
+from exact.model.numbers import ONE, ZERO, rounded_down, with_decimal
 
 # A square root is rounded down to a multiple of 1 over this.
 _ROOT_SCALE = 10**12
@@ -33,7 +33,8 @@ class Expectation(Result):
     def _headline(self) -> str:
         line = f"at least {rounded_down(self.value)} on average"
         if self.share is not None:
-            line += f", and at least {rounded_down(self.share)} of the optimum in whole copies, {glance(self.optimum)}"
+            optimum = with_decimal(self.optimum)
+            line += f", and at least {rounded_down(self.share)} of the optimum in whole copies, {optimum}"
         return line
 
     def _rows(self) -> Rows:

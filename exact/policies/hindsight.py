@@ -7,7 +7,7 @@ from typing import Any
 from exact.model.allocation import Allocation, write_allocation
 from exact.model.display import Entries, Result, Rows
 from exact.model.instance import Instance, require_instance
-from exact.model.numbers import glance, write
+from exact.model.numbers import with_decimal, write
 from exact.model.state import State
 from exact.solvers.linear import solve_linear
 from proofs_check.certificates.market import read_market
@@ -32,7 +32,7 @@ class Offline(Result):
         }
 
     def _headline(self) -> str:
-        return f"optimum {glance(self.value)}"
+        return f"optimum {with_decimal(self.value)}"
 
     def _rows(self) -> Rows:
         rows = ((i, c, amount) for i, amounts in self.allocation.items() for c, amount in amounts.items())

@@ -11,7 +11,7 @@ from exact.errors import Undecided
 from exact.model.allocation import Allocation, allocated, write_allocation
 from exact.model.display import Entries, Result, Rows, Series
 from exact.model.instance import Instance, require_instance
-from exact.model.numbers import ONE, ZERO, glance, on_one_denominator, read_digits, write
+from exact.model.numbers import ONE, ZERO, on_one_denominator, read_digits, with_decimal, write
 from exact.model.paths import FilePath
 from exact.model.progress import Progress, silent
 from exact.model.state import State
@@ -24,9 +24,9 @@ from exact.regularizers.schedules import read_schedule
 from exact.stages.loads import offered_prices
 from exact.stages.stage import Stage, stage_rows
 from proofs_check import check
-from proofs_check.certificates.runs import less_the_gaps
 from proofs_check.shared.schedules import PAPER, Schedule
 from proofs_check.support.collector import collector_paused
+from proofs_check.support.statements import less_the_gaps
 
 if TYPE_CHECKING:
     from exact.writers.plots import Figure
@@ -180,7 +180,9 @@ class Run(Result):
         return plot_loads(path, [stage.after for stage in self.stages])
 
     def _headline(self) -> str:
-        results = f"value {glance(self.value)}, optimum {glance(self.optimum)}, ratio {glance(self.ratio)}"
+        results = (
+            f"value {with_decimal(self.value)}, optimum {with_decimal(self.optimum)}, ratio {with_decimal(self.ratio)}"
+        )
         name = self.name[:60]
         if self.plan is not None:
             name += ", integral"

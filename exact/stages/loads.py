@@ -11,7 +11,7 @@ from fractions import Fraction
 from math import isqrt
 
 from exact.model.display import Result
-from exact.model.numbers import ONE, ZERO, glance, power_above
+from exact.model.numbers import ONE, ZERO, power_above, with_decimal
 from exact.model.parts import Batch
 from exact.model.state import State
 from exact.regularizers.schedules import enclose
@@ -29,8 +29,8 @@ class Enclosure(Result):
     def _headline(self) -> str:
         radius = max(self.upper - self.value, self.value - self.lower)
         if radius * 10**6 > 1:
-            return f"{glance(self.value)}, from {glance(self.lower)} to {glance(self.upper)}"
-        return glance(self.value) + (f" ± {power_above(radius)}" if radius else "")
+            return f"{with_decimal(self.value)}, from {with_decimal(self.lower)} to {with_decimal(self.upper)}"
+        return with_decimal(self.value) + (f" ± {power_above(radius)}" if radius else "")
 
 
 def offered_prices(batch: Batch) -> defaultdict[int, set[Fraction]]:

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from exact.model.allocation import Allocation, allocated
 from exact.model.display import MAX_SHOWN, Entries, Result, Rows, counted
-from exact.model.numbers import ZERO, glance, power_above
+from exact.model.numbers import ZERO, power_above, with_decimal
 from exact.model.parts import Batch, Model
 from exact.model.state import State
 from exact.stages.decomposition import Part, decompose
@@ -135,7 +135,7 @@ class Stage(Result):
     def _headline(self) -> str:
         gap = "" if self.gap is None else f", gap {f'< {power_above(self.gap)}' if self.gap else 0}"
         place = f"{self.k} of {self.K}" if self.K else self.k
-        return f"{place}, {counted(len(self.batch), 'arrival')}, value {glance(self.value)}{gap}"
+        return f"{place}, {counted(len(self.batch), 'arrival')}, value {with_decimal(self.value)}{gap}"
 
     def _rows(self) -> Rows:
         rows = ((v.id, self.before.load(j), self.after.load(j)) for j, v in enumerate(self.before.offline))

@@ -8,7 +8,6 @@ from fractions import Fraction
 from itertools import repeat
 from typing import Any
 
-from proofs_check.certificates.budget import Metered
 from proofs_check.shared.json_text import Literal
 from proofs_check.shared.numbers import (
     over_one,
@@ -20,6 +19,7 @@ from proofs_check.shared.refusals import Rejected, Unreadable
 from proofs_check.support.display import show
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_RECORDS_AT_A_TIME = 256
 
 Place = Callable[[int], str]
 """Names the place of the entry at an index, which is needed only if something is wrong with it."""
@@ -33,34 +33,35 @@ def _unexpected(value: object, place: str, wanted: str) -> Rejected:
 
 def with_format(document: object) -> tuple[dict[str, Any], str]:
     """The document as an object, and the format that it names."""
-    if not isinstance(document, dict) or not isinstance(found := document.get("format"), str):
+    if not isinstance(document, dict) or not isinstance(document.get("format"), str):
         raise Unreadable("not a certificate: expected a JSON object with a field 'format'")
-    return document, found
+    return document, document["format"]
 
 
 def number(value: object, place: str, *, signed: bool = False) -> Fraction:
     """The exact number at `place`, which may be negative only if `signed`."""
     if isinstance(value, (str, float, Decimal)):
         try:
-            found = Metered(*parse_ratio(str(value)))
+            exact = Fraction(*parse_ratio(str(value)))
         except ValueError as error:
             raise Rejected(f"{place}: {error}") from None
         except OverflowError as error:
             raise Unreadable(f"{place}: {error}") from None
     elif isinstance(value, (int, Fraction)) and not isinstance(value, bool):
-        found = Metered(value)
+        exact = Fraction(value)
     else:
         raise _unexpected(value, place, "a number")
-    if found.numerator < 0 and not signed:
-        raise Rejected(f"{place}: {show(found)} is negative")
-    return found
+    if exact.numerator < 0 and not signed:
+        raise Rejected(f"{place}: {show(exact)} is negative")
+    return exact
 
 
 def numbers(values: list[Any], place: str) -> list[Fraction]:
     """Many numbers, none negative. Each spelling is read once."""
     if not set(map(type, values)) <= {str}:
         return [number(value, place) for value in values]
-    return list(map({text: number(text, place) for text in dict.fromkeys(values)}.__getitem__, values))
+    by_spelling = {text: number(text, place) for text in dict.fromkeys(values)}
+    return list(map(by_spelling.__getitem__, values))
 
 
 def column(values: list[Any], place: Place, unit: int = 1) -> tuple[list[int], int]:
@@ -74,18 +75,19 @@ def column(values: list[Any], place: Place, unit: int = 1) -> tuple[list[int], i
                 numerators, unit = over_one(tops, bottoms, unit)
                 if len(spellings) == len(values):
                     return numerators, unit
-                return list(map(dict(zip(spellings, numerators, strict=True)).__getitem__, values)), unit
+                by_spelling = dict(zip(spellings, numerators, strict=True))
+                return list(map(by_spelling.__getitem__, values)), unit
     return over_one_denominator([number(value, place(n)) for n, value in enumerate(values)], unit)
 
 
 def whole(value: object, place: str, limit: int) -> int:
     """A whole number from 1 to `limit`."""
-    found = number(value, place)
-    if found > limit:
-        raise Unreadable(f"{place}: {show(found)} is past the limit of {limit:,}")
-    if found.denominator != 1 or not found:
-        raise Rejected(f"{place}: {show(found)} is not a whole number of at least 1")
-    return found.numerator
+    exact = number(value, place)
+    if exact > limit:
+        raise Unreadable(f"{place}: {show(exact)} is past the limit of {limit:,}")
+    if exact.denominator != 1 or not exact:
+        raise Rejected(f"{place}: {show(exact)} is not a whole number of at least 1")
+    return exact.numerator
 
 
 def mapping(value: object, place: str) -> dict[str, Any]:
@@ -96,15 +98,15 @@ def mapping(value: object, place: str) -> dict[str, Any]:
 
 def record(value: object, place: str, required: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:
     """An object with exactly these fields: an unknown one could pass for a claim that was checked."""
-    found = value if isinstance(value, dict) else mapping(value, place)
+    fields = value if isinstance(value, dict) else mapping(value, place)
     for key in required:
-        if key not in found:
+        if key not in fields:
             raise Rejected(f"{place}: the field {key!r} is missing")
-    if len(found) > len(required):
-        for key in found:
+    if len(fields) > len(required):
+        for key in fields:
             if key not in required and key not in optional:
                 raise Rejected(f"{place}: the field {key!r} does not belong here")
-    return found
+    return fields
 
 
 def records(
@@ -114,12 +116,14 @@ def records(
     columns: list[list[Any]] = [[] for _ in (*required, *optional)]
     least, most = set(required), {*required, *optional}
     # A few at a time, so that the later passes find them in the processor's cache.
-    for start in range(0, len(values), 256):
-        some = values[start : start + 256]
-        if not (set(map(type, some)) <= {dict} and all(least <= set(keys) <= most for keys in set(map(tuple, some)))):
+    for start in range(0, len(values), _RECORDS_AT_A_TIME):
+        some = values[start : start + _RECORDS_AT_A_TIME]
+        are_objects = set(map(type, some)) <= {dict}
+        if not (are_objects and all(least <= set(keys) <= most for keys in set(map(tuple, some)))):
+            # One of them is faulty, and `record` says how.
             some = [record(value, place(n), required, optional) for n, value in enumerate(some, start)]
-        for key, found in zip((*required, *optional), columns, strict=True):
-            found += map(dict.get, some, repeat(key), repeat("1"))
+        for key, entries in zip((*required, *optional), columns, strict=True):
+            entries += map(dict.get, some, repeat(key), repeat("1"))
     return columns
 
 
@@ -161,11 +165,13 @@ def new_id(value: object, place: str, taken: Collection[str]) -> str:
 
 
 def known(value: object, place: str, names: Collection[str]) -> str:
+    """The text at `place`, which must be one of `names`."""
     if (name := string(value, place)) not in names:
         raise Rejected(f"{place}: {name!r} is unknown")
     return name
 
 
 def same(place: str, claimed: Fraction, derived: Fraction) -> None:
+    """Raises Rejected unless the number that the document claims is the one that the checker has derived."""
     if claimed != derived:
         raise Rejected(f"{place}: claimed {show(claimed)}, derived {show(derived)} (off by {show(claimed - derived)})")

@@ -6,7 +6,6 @@ from fractions import Fraction
 from itertools import accumulate, pairwise, zip_longest
 from math import gcd
 
-from proofs_check.certificates.budget import Metered, spend
 from proofs_check.shared.curves import Exponential, Polynomial
 from proofs_check.shared.numbers import over_one_denominator, parse_number
 from proofs_check.support.display import show
@@ -43,7 +42,6 @@ def parse_curve(entry: str) -> Polynomial | Exponential:
 
 
 def _limited(terms: Coefficients) -> Coefficients:
-    spend(250 + 100 * len(terms))
     while terms and not terms[-1]:
         terms.pop()
     if len(terms) > MAX_DEGREE + 1:
@@ -55,7 +53,7 @@ def _limited(terms: Coefficients) -> Coefficients:
 
 
 def _times(left: Coefficients, right: Coefficients) -> Coefficients:
-    terms: Coefficients = [Metered()] * (len(left) + len(right))
+    terms: Coefficients = [Fraction(0)] * (len(left) + len(right))
     for m, a in enumerate(left):
         for n, b in enumerate(right) if a else ():
             terms[m + n] += a * b
@@ -65,9 +63,9 @@ def _times(left: Coefficients, right: Coefficients) -> Coefficients:
 def _expand(node: ast.expr, source: str) -> Coefficients:
     match node:
         case ast.Name("x"):
-            return [Metered(), Metered(1)]
+            return [Fraction(0), Fraction(1)]
         case ast.Constant():
-            return _limited([Metered(parse_number(source[node.col_offset : node.end_col_offset]))])
+            return _limited([parse_number(source[node.col_offset : node.end_col_offset])])
         case ast.UnaryOp(sign, operand):
             return [-c if isinstance(sign, ast.USub) else c for c in _expand(operand, source)]
         case ast.BinOp(_, ast.Add() | ast.Sub() | ast.Mult() | ast.Div() | ast.Pow()):
@@ -76,7 +74,7 @@ def _expand(node: ast.expr, source: str) -> Coefficients:
             raise ValueError(_FORMS)
     if isinstance(node.op, ast.Add | ast.Sub):
         sign_of_right = 1 if isinstance(node.op, ast.Add) else -1
-        return _limited([a + sign_of_right * b for a, b in zip_longest(left, right, fillvalue=Metered())])
+        return _limited([a + sign_of_right * b for a, b in zip_longest(left, right, fillvalue=Fraction(0))])
     if isinstance(node.op, ast.Mult):
         return _times(left, right)
     constant = right[0] if right else Fraction(0)
@@ -88,7 +86,7 @@ def _expand(node: ast.expr, source: str) -> Coefficients:
         raise ValueError("an exponent must be a whole number of at least 0")
     if constant > MAX_COEFFICIENT_BITS:
         raise OverflowError(f"the exponent {show(constant)} is too large: the limit of the degree is {MAX_DEGREE}")
-    power: Coefficients = [Metered(1)]
+    power: Coefficients = [Fraction(1)]
     for _ in range(constant.numerator):
         power = _times(left, power)
     return power
@@ -103,7 +101,7 @@ def _exponential(power: Coefficients) -> Exponential:
         raise ValueError(f"f must rise, but at x = 0 it is e^({show(power[0]) if power else 0}), and at x = 1 it is 1")
     if power[1] > MAX_RATE:
         raise OverflowError(f"the rate {show(power[1])} is past the limit of {MAX_RATE}")
-    return Exponential(Fraction(power[1]))
+    return Exponential(power[1])
 
 
 def _polynomial(terms: Coefficients) -> Polynomial:
@@ -115,13 +113,11 @@ def _polynomial(terms: Coefficients) -> Polynomial:
     if (x := _negative_point(slope)) is not None:
         value = Fraction(_scaled_value(slope, x), unit * x.denominator ** (len(slope) - 1))
         raise ValueError(f"f must rise, but it falls at x = {show(x)}, where its slope is {show(value)}")
-    return Polynomial(tuple(map(Fraction, terms)))
+    return Polynomial(tuple(terms))
 
 
 def _scaled_value(terms: list[int], x: Fraction) -> int:
     """The polynomial at x, times the power of x's denominator that makes it whole."""
-    length = x.denominator.bit_length()
-    spend(4 * len(terms), max(map(abs, terms)).bit_length() + len(terms) * length, len(terms) * length // 2)
     total, power = 0, 1
     for term in reversed(terms):
         total, power = total * x.numerator + term * power, power * x.denominator
@@ -133,9 +129,7 @@ def _sturm_chain(terms: list[int]) -> list[list[int]]:
     chain = [terms, [n * c for n, c in enumerate(terms)][1:]]
     while divisor := chain[-1]:
         rest = chain[-2]
-        length = max(map(abs, rest + divisor)).bit_length()
         while len(rest) >= len(divisor):
-            spend(16 * len(rest), length, length)
             lead = rest[-1] if divisor[-1] > 0 else -rest[-1]
             shifted = [0] * (len(rest) - len(divisor)) + divisor
             rest = [abs(divisor[-1]) * a - lead * b for a, b in zip(rest, shifted, strict=True)]

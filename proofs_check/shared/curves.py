@@ -9,8 +9,8 @@ from fractions import Fraction
 from functools import cached_property
 from math import ceil, isqrt
 
-from proofs_check.certificates.budget import Metered, spend
 from proofs_check.shared.numbers import over_one_denominator
+from proofs_check.support.guard import require_short
 
 Scaled = int | Fraction
 """A number times 2^bits. Where bits is 0 nothing is rounded, and it may be a fraction."""
@@ -31,10 +31,12 @@ class PaperPower:
         return 2 * (self.degree + self.raised)
 
     def below(self, top: int, bottom: int, bits: int) -> Scaled:
-        top, bottom, exponent = (self.degree - 1) * bottom + top, self.degree * bottom, self.degree + self.raised
+        # The base of the power is top/bottom from here on.
+        top, bottom = (self.degree - 1) * bottom + top, self.degree * bottom
+        exponent = self.degree + self.raised
         if not bits:
-            return Metered(top, bottom) ** exponent
-        spend(exponent.bit_length() + exponent.bit_count() + 1, bits, max(bits, bottom.bit_length()))
+            require_short(exponent * bottom.bit_length())
+            return Fraction(top, bottom) ** exponent
         # All factors are at most 1, so a product's error is at most its factors' errors plus 1.
         power = base = (top << bits) // bottom
         for bit in bin(exponent)[3:]:
@@ -70,14 +72,12 @@ class Polynomial:
 
     def below(self, top: int, bottom: int, bits: int) -> Scaled:
         numerators, unit = self.integers
-        length = len(numerators) * bottom.bit_length() + max(map(abs, [unit, *numerators])).bit_length()
-        spend(2 * len(numerators), length, bottom.bit_length())
-        spend(2, length, bits)
+        require_short(len(numerators) * bottom.bit_length())
         total, power = numerators[-1], 1
         for numerator in numerators[-2::-1]:
             power *= bottom
             total = total * top + numerator * power
-        return (total << bits) // (unit * power) if bits else Metered(total, unit * power)
+        return (total << bits) // (unit * power) if bits else Fraction(total, unit * power)
 
     def integral(self) -> tuple[Fraction, "Polynomial"]:
         return Fraction(1), Polynomial((Fraction(0), *(c / n for n, c in enumerate(self.coefficients, 1))))
@@ -102,8 +102,6 @@ class Exponential:
         halvings = ceil(self.rate).bit_length() + 1 + isqrt(bits) // 2
         guard = halvings + (bits + halvings).bit_length() + 10
         width = bits + guard
-        spend(3, width, (bottom * self.rate.denominator).bit_length())
-        spend(2 * (halvings + width // halvings), width, width)
         u = (self.rate.numerator * (bottom - top) << width - halvings) // (self.rate.denominator * bottom)
         total = term = 1 << width
         n = 0

@@ -8,7 +8,6 @@ from math import lcm
 from operator import itemgetter, mul
 from typing import Any
 
-from proofs_check.certificates.budget import spend
 from proofs_check.shared.refusals import Unreadable
 
 MAX_STAGES = 10_000
@@ -37,7 +36,6 @@ def parse_ratio(text: str) -> tuple[int, int]:
         return int(above), int(below or 1)
     if len(text) > MAX_NUMBER_LENGTH:
         raise OverflowError(f"a number of {len(text):,} characters is past the limit of {MAX_NUMBER_LENGTH:,}")
-    spend(1, len(text), len(text))
     if found := _RATIO.fullmatch(text := text.strip()):
         top, bottom = _integer(found[2]), _integer(found[3])
         if not bottom:
@@ -47,7 +45,6 @@ def parse_ratio(text: str) -> tuple[int, int]:
         if len(exponent) > 20 or abs(int(exponent)) > MAX_EXPONENT:
             raise OverflowError(f"the exponent of {text[:60]!r} is past the limit of {MAX_EXPONENT:,}")
         shift = int(exponent) - len(decimals)
-        spend(2, abs(shift), abs(shift))
         top, bottom = _integer(found[2] + decimals) * 10 ** max(shift, 0), 10 ** max(-shift, 0)
     else:
         raise ValueError(f"{text[:60]!r} is not a number (an integer, a decimal or p/q)")
@@ -78,16 +75,13 @@ def over_one_denominator(values: Iterable[Fraction], unit: int = 1) -> tuple[lis
 
 def over_one(tops: list[int], bottoms: list[int], unit: int = 1) -> tuple[list[int], int]:
     """The same for numerators and denominators that need not be in lowest terms."""
-    for bottom in (distinct := set(bottoms)):
-        spend(3, unit.bit_length(), bottom.bit_length())
+    distinct = set(bottoms)
+    for bottom in distinct:
         unit = lcm(unit, bottom)
         if unit.bit_length() > MAX_DENOMINATOR_BITS:
             raise Unreadable(f"the numbers' common denominator is past the limit of {MAX_DENOMINATOR_BITS:,} bits")
     if distinct <= {unit}:
         return tops, unit
-    if unit.bit_length() > 200:
-        most = longest([max(tops), -min(tops), *distinct])
-        spend(2 * len(tops), unit.bit_length() - min(distinct).bit_length(), most)
     factors = {bottom: unit // bottom for bottom in distinct}
     return list(map(mul, tops, map(factors.__getitem__, bottoms))), unit
 

@@ -14,7 +14,7 @@ def show(value: Fraction) -> str:
     return f"≈{Decimal((value < 0, tuple(map(int, str(leading))), -shift)):.12g}"
 
 
-def glance(value: Fraction) -> str:
+def with_decimal(value: Fraction) -> str:
     """The number for people: a fraction that is not plain at a glance has its decimal beside it."""
     text = show(value)
     if "/" not in text or (value.denominator <= 10 and abs(value) < 1):
@@ -26,7 +26,7 @@ def glance(value: Fraction) -> str:
 
 def equals(value: Fraction) -> str:
     """What follows a name: "= 3/4", or "≈ 0.633042178274"."""
-    return f"= {glance(value)}".replace("= ≈", "≈ ")
+    return f"= {with_decimal(value)}".replace("= ≈", "≈ ")
 
 
 def rounded_down(value: Fraction, places: int = 6) -> str:

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 
 import exact
 from exact.bounds import multipliers, worst_case
-from proofs_check import check
 
 CURVES = ["x", "x^4", "exp(x-1)", "greedy", "1-(1-x)^3", "3*x^2-2*x^3", "exp(5*(x-1))"]
 
@@ -85,18 +84,6 @@ def test_a_bad_guess_costs_only_width(monkeypatch, rubbish, part):
         monkeypatch.setattr(multipliers, "best_passes", spoiled)
     found = row("x; ...; greedy", 3)
     assert found.lower <= 0.701516 <= found.upper <= 1
-
-
-def test_grids_give_way_until_a_plain_check_accepts(monkeypatch):
-    fine = exact.table([3], regularizer="x")
-    monkeypatch.setattr("proofs_check.certificates.budget.UNITS_PER_CHARACTER", 1)
-    monkeypatch.setattr("proofs_check.certificates.budget.BASE_UNITS", 4 * 10**6)
-    coarse = exact.table([3], regularizer="x")
-    assert check(coarse.to_dict())
-    assert coarse.rows[0].cells < fine.rows[0].cells and coarse.rows[0].lower < fine.rows[0].lower
-    monkeypatch.setattr("proofs_check.certificates.budget.BASE_UNITS", 1)
-    with pytest.raises(exact.InputError, match="too large to check; make several tables"):
-        exact.table([3], regularizer="x")
 
 
 def test_a_table_survives_the_trip_from_another_process():

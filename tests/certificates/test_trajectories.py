@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from proofs_check.certificates.trajectories import ONE, cheapest_origins, guaranteed, hedge_on_grid
+from proofs_check.certificates.trajectories import GRID_UNIT, cheapest_origins, discount_on_grid, guaranteed
 from proofs_check.shared.curves import PaperPower
 from proofs_check.shared.schedules import parse_schedule
 
@@ -29,7 +29,7 @@ VALUES = {
 
 
 def grid(text, cells):
-    return hedge_on_grid(parse_schedule(text).at(1, None), cells)
+    return discount_on_grid(parse_schedule(text).at(1, None), cells)
 
 
 def least_on_a_fine_grid(texts, multipliers):
@@ -62,33 +62,35 @@ def test_no_trajectory_is_below_the_bound_and_a_fine_grid_nearly_meets_it(stages
     assert bound >= least - 3e-3
 
 
-@pytest.mark.parametrize(("text", "cells", "allowance"), [("x", 3, "drop"), ("1-(1-x)^9", 1, "stray")])
+@pytest.mark.parametrize(("text", "cells", "allowance"), [("x", 3, "drop"), ("1-(1-x)^9", 1, "deviation")])
 def test_each_allowance_for_loads_off_the_grid_is_needed(text, cells, allowance):
-    hedge = grid(text, cells)
+    discount = grid(text, cells)
     least = least_on_a_fine_grid([text], [1])
-    assert guaranteed([hedge], [Fraction(1)]) <= least + 1e-12
-    assert guaranteed([hedge._replace(**{allowance: 0})], [Fraction(1)]) > least + 0.01
+    assert guaranteed([discount], [Fraction(1)]) <= least + 1e-12
+    assert guaranteed([discount._replace(**{allowance: 0})], [Fraction(1)]) > least + 0.01
 
 
 @pytest.mark.parametrize("text", VALUES)
 @pytest.mark.parametrize("cells", [1, 4, 30])
 def test_a_hedge_is_near_its_broken_line(text, cells):
-    hedge = grid(text, cells)
-    line = np.interp(LOADS, np.linspace(0, 1, cells + 1), hedge.values)
-    assert np.abs(line - ONE * (1 - VALUES[text]) / (1 - VALUES[text][0])).max() <= hedge.stray + 0.01
+    discount = grid(text, cells)
+    line = np.interp(LOADS, np.linspace(0, 1, cells + 1), discount.values)
+    assert np.abs(line - GRID_UNIT * (1 - VALUES[text]) / (1 - VALUES[text][0])).max() <= discount.deviation + 0.01
 
 
 @pytest.mark.parametrize("text", ["(1+x)/2", "1e100*(x-1)+1", "1+(x-1)/1e100", "exp((x-1)/1e100)"])
 def test_the_scale_of_a_regularizer_does_not_matter(text):
-    hedge = grid(text, 8)
-    assert max(abs(value - ONE * (8 - j) // 8) for j, value in enumerate(hedge.values)) <= hedge.stray <= 3
+    discount = grid(text, 8)
+    assert (
+        max(abs(value - GRID_UNIT * (8 - j) // 8) for j, value in enumerate(discount.values)) <= discount.deviation <= 3
+    )
 
 
 @pytest.mark.parametrize("K", [1, 2, 3, 7])
 def test_the_papers_multipliers_give_gamma(K):
     curves = [PaperPower(K - k) if k < K else None for k in range(1, K + 1)]
     multipliers = [1 - curve.below(0, 1, 0) if curve else Fraction(1) for curve in curves]
-    bound = guaranteed([hedge_on_grid(curve, 1000) for curve in curves], multipliers)
+    bound = guaranteed([discount_on_grid(curve, 1000) for curve in curves], multipliers)
     assert 0 <= 1 - Fraction(K - 1, K) ** K - bound < 1e-5
 
 

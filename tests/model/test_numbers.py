@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exact import InputError
-from exact.model.numbers import glance, read_number, show, write
+from exact.model.numbers import read_number, show, with_decimal, write
 from proofs_check.shared.numbers import parse_ratio, parse_ratios
 
 
@@ -89,7 +89,7 @@ def test_long_numbers_are_shown_as_rounded(value, text):
     ],
 )
 def test_a_fraction_that_is_not_plain_has_its_decimal_beside_it(value, text):
-    assert glance(read_number(value, "x", signed=True)) == text
+    assert with_decimal(read_number(value, "x", signed=True)) == text
 
 
 @given(st.lists(st.text("0123/,-. e", max_size=5) | st.sampled_from(["7", "12/5", "007"]), max_size=4))

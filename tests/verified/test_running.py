@@ -3,10 +3,12 @@
 import json
 import shlex
 from fractions import Fraction
+from functools import partial
 
 import pytest
 
 import exact
+from proofs_check.support import guard
 from proofs_check.verified import running
 from tests.certificates.makers import certificate
 from tests.verified.documents import changed, verdict
@@ -66,12 +68,6 @@ def test_a_checker_that_fails_decides_nothing(kstage, monkeypatch, tmp_path, tex
     assert (done.code, done.out) == (3, "") and "gave no answer" in done.err
 
 
-@pytest.mark.parametrize(("padding", "seconds"), [(0, 6), (10**6, 12)])
-def test_padding_raises_the_limit_of_time(monkeypatch, tmp_path, padding, seconds):
-    script(tmp_path, monkeypatch, r"printf 'srejected\377s%s\377' $(ulimit -S -t)")
-    assert verdict(running.check, certificate("optimal lp") | {"padding": " " * padding}) == (1, str(seconds))
-
-
 def counts(n, count):
     """A baseline's run, in which n arrivals with no edge get nothing."""
     stages = [[{"id": i, "count": count(i), "neighbors": []} for i in range(n)]]
@@ -83,15 +79,15 @@ def counts(n, count):
 def test_past_the_limit_of_time_nothing_is_decided(built, monkeypatch):
     document = changed(certificate("optimal lp"), ("values",), {"x": f"1/{'7' * 190_000}", "y": f"1/1{'3' * 190_000}"})
     rows = [document["program"]["rows"][0] | {"id": str(n)} for n in range(3000)]
-    monkeypatch.setattr(running, "BASE_SECONDS", 1)
-    code, said = verdict(running.check, changed(document, ("program", "rows"), rows))
-    assert code == 2 and "--unlimited lifts it" in said
+    limited = partial(running.check, unlimited=True, time_limit=0.5)
+    code, said = verdict(limited, changed(document, ("program", "rows"), rows))
+    assert code == 2 and "--time-limit SECONDS" in said
 
 
 def test_past_the_limit_of_memory_nothing_is_decided_unless_it_is_lifted(kstage, built, monkeypatch):
     text = json.dumps(counts(15_000, lambda _: "1e10000"))
-    monkeypatch.setattr(running, "BASE_MEGABYTES", 40)
-    monkeypatch.setattr(running, "MEGABYTES_PER_MEGABYTE", 0)
+    monkeypatch.setattr(guard, "BASE_MEMORY", 40 * 10**6)
+    monkeypatch.setattr(guard, "MEMORY_PER_CHARACTER", 0)
     done = kstage("check", "--verified", "-", stdin=text)
     assert done.code == 2 and "--unlimited lifts it" in done.err
     assert kstage("check", "--verified", "--unlimited", "-", stdin=text).code == 0
