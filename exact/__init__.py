@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 # What type checkers and editors see. A test holds it equal to the table below.
 if TYPE_CHECKING:
-    from exact.bounds.adversary import adversary as adversary
     from exact.bounds.factor_revealing import factor_revealing_lp as factor_revealing_lp
     from exact.bounds.offline_lp import offline_lp as offline_lp
     from exact.bounds.ratios import table as table
@@ -22,6 +21,8 @@ if TYPE_CHECKING:
     from exact.lp.solution import solve_lp as solve_lp
     from exact.model.examples import example as example
     from exact.model.instance import Instance as Instance
+    from exact.oracle.adversary import adversary as adversary
+    from exact.oracle.conformance import conform as conform
     from exact.oracle.judging import judge as judge
     from exact.policies.allocator import Allocator as Allocator
     from exact.policies.comparison import compare as compare
@@ -62,8 +63,9 @@ _HOMES = {
     "verify": "claims.referee",
     "errata": "claims.referee",
     "table": "bounds.ratios",
-    "adversary": "bounds.adversary",
+    "adversary": "oracle.adversary",
     "judge": "oracle.judging",
+    "conform": "oracle.conformance",
     "experiment": "experiments.study",
 }
 

@@ -87,8 +87,8 @@ def test_the_lp_solver_knows_nothing_of_arrivals():
     assert not used & {f"exact.model.{name}" for name in ("parts", "instance", "state", "allocation", "examples")}
 
 
-# What `exact` may take from `proofs_check`. A mistake in `shared` is made by the solvers and the checker alike, which is
-# why it is kept small. `support` decides nothing. The rest are the ways in which `exact` asks the checker for a verdict.
+# What `exact` may take from `proofs_check`. A mistake in `shared` is made by the solvers and the checker alike,
+# so it is kept small. `support` decides nothing. The rest are the ways in which `exact` asks for a verdict.
 ALLOWED = {
     "proofs_check": {"check", "Rejected"},
     "proofs_check.certificates.market": {"read_market"},

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, overload
 
 from exact.bounds.factor_revealing import solve_factor_revealing
-from exact.bounds.schedule_rows import ScheduleRow, coarser, schedule_row
+from exact.bounds.schedule_rows import ScheduleRow, schedule_row
 from exact.errors import InputError, Undecided
 from exact.model.display import Result, Rows
 from exact.model.numbers import describe, read_digits, read_stages, rounded, write
@@ -22,7 +22,6 @@ from proofs_check import check
 from proofs_check.certificates.schedule_tables import MAX_K
 from proofs_check.certificates.tables import MAX_SQUARES
 from proofs_check.claims.intervals import inverse_e
-from proofs_check.shared.refusals import Unreadable
 
 MAX_STAGES_IN_ALL = 6_000
 
@@ -179,12 +178,13 @@ def table(
     if regularizer is not None:
         fitting, left_out = _pairs(regularizer, wanted)
         rows = made(schedule_row, {f"K = {K} of {text}": (text, K) for text, K in fitting})
-        return _checked(ScheduleTable(tuple(rows), digits, left_out))
-    if sum(K * K for K in wanted) > MAX_SQUARES:
+        result: Table | ScheduleTable = ScheduleTable(tuple(rows), digits, left_out)
+    elif sum(K * K for K in wanted) > MAX_SQUARES:
         raise InputError(f"the sum of K² over the rows is past the limit of {MAX_SQUARES:,}; make several tables")
-    found = Table(tuple(made(_row, {f"K = {K}": (K, digits) for K in wanted})), digits)
-    check(found.to_dict(), unlimited=True)
-    return found
+    else:
+        result = Table(tuple(made(_row, {f"K = {K}": (K, digits) for K in wanted})), digits)
+    check(result.to_dict(), unlimited=True)
+    return result
 
 
 def _pairs(regularizer: object, wanted: Sequence[int]) -> tuple[list[tuple[str, int]], tuple[tuple[str, int], ...]]:
@@ -210,15 +210,3 @@ def _pairs(regularizer: object, wanted: Sequence[int]) -> tuple[list[tuple[str, 
     if sum(K for _, K in fitting) > MAX_STAGES_IN_ALL:
         raise InputError(f"the sum of K over the rows is past the limit of {MAX_STAGES_IN_ALL:,}; make several tables")
     return fitting, tuple(left_out)
-
-
-def _checked(found: ScheduleTable) -> ScheduleTable:
-    """The checker limits its work by a document's length. Where that is passed, the finest grids give way."""
-    while True:
-        try:
-            check(found.to_dict())
-            return found
-        except Unreadable as error:
-            if (finest := max(row.cells for row in found.rows)) <= 64:
-                raise InputError(f"the table is too large to check; make several tables ({error})") from None
-            found = replace(found, rows=tuple(coarser(row) if row.cells == finest else row for row in found.rows))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from math import ceil, floor
@@ -84,12 +84,6 @@ def _cells(curves: Sequence[Curve | None]) -> int:
 
 def _lower(grids: Sequence[GridDiscount], multipliers: Sequence[Fraction]) -> Fraction:
     return Fraction(floor(guaranteed(grids, multipliers) * 10**PLACES), 10**PLACES)
-
-
-def coarser(row: ScheduleRow) -> ScheduleRow:
-    """The row with half the cells, which is half the work to check."""
-    grids = _grids(entries(read_schedule(row.regularizer, row.K), row.K), row.cells // 2)
-    return replace(row, cells=row.cells // 2, lower=_lower(grids, row.multipliers))
 
 
 def schedule_row(text: str, K: int) -> ScheduleRow:

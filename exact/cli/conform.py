@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -16,19 +16,10 @@ from exact.cli.judge import EXIT_CODES, Policy, Tolerance
 from exact.cli.options import Regularizer
 from exact.cli.terminal import JsonFlag, note, progress, say, say_columns, say_json
 from exact.errors import InputError
-from exact.model.allocation import Allocation, write_allocation
-from exact.model.display import counted
-from exact.model.documents import read_model
 from exact.model.instance import Instance
-from exact.model.numbers import read_whole, write
-from exact.model.parts import Model
-
-if TYPE_CHECKING:
-    from exact.oracle.conformance import Conformance, Outcome
-    from exact.oracle.standards import Standard
+from exact.model.numbers import write
 
 DEFAULT_TOLERANCE, DEFAULT_TIMEOUT = "1e-6", 30.0
-LONGEST_SHOWN = 1500
 
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="The time allowed for each answer.")]
 
@@ -60,48 +51,39 @@ def command(
     Your program reads JSON Lines on its standard input. An instance starts with {"model", "K", "offline"}, which gets
     no answer. K lines {"stage", "batch"} follow; answer each with one line, {arrival: {choice: amount}}, and flush.
     """
-    from exact.model.paths import input_name, naming
-    from exact.oracle.cases import Case, cases_for
-    from exact.oracle.conformance import conform
-    from exact.oracle.judging import read_tolerance
+    from exact.model.paths import input_name
+    from exact.oracle.cases import Case
+    from exact.oracle.conformance import check_timeout, plan_cases, run_plan
+    from exact.oracle.feasibility import read_tolerance
+    from exact.oracle.outcomes import findings, report
     from exact.oracle.process import Program
-    from exact.oracle.protocol import requests
     from exact.oracle.standards import read_standard
+    from exact.oracle.wording import as_flag
     from exact.writers.output import check_output
 
-    allowed, seed = read_tolerance(tolerance), read_whole(seed, "seed", 0, 2**64 - 1)
-    models: list[Model] = ["matching", "configuration"] if model is None else [read_model(model)]
-    standard = read_standard(policy, regularizer)
-    if model is not None:
-        standard.fitted(models[0], standard.least_stages)
+    allowed, standard = read_tolerance(tolerance), read_standard(policy, regularizer)
     check_timeout(timeout)
     if save == "-":
         raise InputError("--save needs the name of a file; --json prints the failing instance")
-    inputs = [*filter(None, program), *([instance] if instance else [])]
+    inputs = [*filter(None, program), *(reading.paths(instance) if instance else [])]
     if save is not None:
         check_output(save, inputs)
-    chosen: Iterator[Case] = (case for each in models for case in cases_for(standard, each, seed, hard))
     if instance is None:
         reading.require_unused("--instance")
-    given = None if instance is None else reading.load(instance)
-    if instance is not None and given is not None:
-        if hard or given.model not in models:
-            clash = "--hard" if hard else f"--model {model}"
-            raise InputError(f"{clash} does not go with --instance, which runs one instance of the {given.model} model")
-        with naming(input_name(instance)):
-            requests(given)
-        standard.fitted(given.model, given.K)
-        chosen = iter([Case("file", input_name(instance), given)])
+    given = None if instance is None else Case("file", input_name(instance), reading.load(instance))
+    plan = plan_cases(standard, model, seed, hard, given, as_flag)
 
-    with signals_as_exits(), progress() as report:
-        found = conform(Program(program, timeout), chosen, allowed, report, standard)
+    with signals_as_exits(), progress() as tell:
+        result = run_plan(Program(program, timeout), plan, allowed, tell)
 
     saved, again = None, []
-    if failure := found.failure:
-        unchanged = failure.case.instance == given and instance != "-" and save is None
-        saved = instance if unchanged else _save(failure.case.instance, save, inputs)
+    if (failure := result.failure) is not None:
+        # The user's own file serves to reproduce the failure only if it reads as this instance with no option.
+        is_their_file = given is not None and failure.instance == given.instance and reading == Reading()
+        keeps_file = is_their_file and instance != "-" and save is None
+        saved = instance if keeps_file else _save(failure.instance, save, inputs)
         options = ["--seed", str(seed), *(["--model", model] if model else []), *(["--hard"] if hard else [])]
-        if source := saved if found.alone and saved else instance:
+        if source := saved if result.alone and saved else instance:
             options = ["--instance", source]
         options += [] if policy == "regularized" else ["--policy", policy]
         options += [] if regularizer is None else ["--regularizer", regularizer]
@@ -110,16 +92,17 @@ def command(
         again = ["kstage", "conform", *options, "--", *program]
     if as_json:
         settings = {"format": "kstage.conformance/1", "seed": seed, "hard": hard, "tolerance": write(allowed)}
-        settings |= {"policy": policy, "regularizer": standard.regularizer}
-        say_json(settings | _document(found, saved, again))
+        document = settings | {"policy": policy, "regularizer": standard.regularizer} | findings(result)
+        if failure is not None:
+            document["failure"] |= {"saved": saved, "reproduce": again}
+        say_json(document)
     else:
-        _print_conformance(found, standard, saved, again, both_models=model is None and instance is None)
-    raise typer.Exit(EXIT_CODES[found.verdict])
-
-
-def check_timeout(timeout: float) -> None:
-    if not 0 < timeout <= 10**6:
-        raise InputError(f"timeout: expected seconds above 0 and up to 1,000,000, found {timeout:g}")
+        say_columns(*result._rows())
+        say("", *report(result, as_flag, "program", "Its standard error"))
+        if failure is not None:
+            heading = f"The instance is in {saved}. To reproduce:" if saved else "To reproduce:"
+            say("", heading, f"  {shlex.join(again)}")
+    raise typer.Exit(EXIT_CODES[result.verdict])
 
 
 @contextmanager
@@ -150,109 +133,3 @@ def _save(instance: Instance, path: str | None, inputs: list[str]) -> str | None
         note(f"note: {error}; --save names another place")
         return None
     return path
-
-
-def _document(found: "Conformance", saved: str | None, again: list[str]) -> dict[str, Any]:
-    cases = [
-        {"model": o.case.instance.model, "group": o.case.group, "name": o.case.name, "verdict": o.verdict}
-        | {"ratio": None if o.judgement is None else write(o.judgement.ratio)}
-        | {"value": None if o.judgement is None else write(o.judgement.value)}
-        for o in found.outcomes
-    ]
-    document: dict[str, Any] = {"verdict": found.verdict, "cases": cases, "remark": found.remark, "failure": None}
-    wider = found.advice.tolerance
-    document |= {"passes_as": list(found.advice.passes_as), "passing_tolerance": wider and write(wider)}
-    if (failure := found.failure) is None:
-        return document
-    return document | {
-        "failure": {
-            "case": failure.case.name,
-            "kind": failure.kind,
-            "stage": failure.stage,
-            "reasons": [line.strip() for line in failure.reasons],
-            "instance": failure.case.instance.to_dict(),
-            "answers": [write_allocation(answer) for answer in failure.answers],
-            "judgement": None if failure.judgement is None else failure.judgement.to_dict(),
-            "stderr": list(failure.errors),
-            "alone": found.alone,
-            "saved": saved,
-            "reproduce": again,
-        }
-    }
-
-
-def _print_conformance(
-    found: "Conformance", standard: "Standard", saved: str | None, again: list[str], both_models: bool
-) -> None:
-    from exact.oracle.figures import figure
-    from exact.oracle.wording import demands
-
-    groups: dict[tuple[str, str], list[Outcome]] = {}
-    for outcome in found.outcomes:
-        groups.setdefault((outcome.case.instance.model, outcome.case.group), []).append(outcome)
-    header = ["model", "cases", *EXIT_CODES]
-    rows = [[*key, *(str(sum(o.verdict == v for o in group)) for v in EXIT_CODES)] for key, group in groups.items()]
-    if standard.cut is None:
-        header += ["least ratio", "value there", "in"]
-        for row, group in zip(rows, groups.values(), strict=True):
-            judged = [(o.judgement.ratio, o.judgement.value, o.case.name) for o in group if o.judgement]
-            ratio, value, name = min(judged, default=(None, None, "-"))
-            row += [*("-" if number is None else figure(number) for number in (ratio, value)), name]
-    say_columns(header, rows)
-    say("", *([found.remark] if found.remark else []))
-    if failure := found.failure:
-        _print_failure(failure, shrunk=failure.case.instance != found.outcomes[-1].case.instance)
-        if both_models and (failure.case.instance.model, failure.case.name) == ("configuration", "one-edge"):
-            say("", "If the program is for matching only, add --model matching.")
-        if not found.alone:
-            say("", "A fresh start passes this instance, so the fault depends on the earlier ones, or on chance.")
-            say("One process must serve every instance, each from a clean state.")
-        _print_advice(found, both_models)
-        say("", f"The instance is in {saved}. To reproduce:" if saved else "To reproduce:", f"  {shlex.join(again)}")
-    elif undecided := [outcome for outcome in found.outcomes if outcome.verdict == "undecided"]:
-        case = undecided[0].case
-        say(f"No case fails, but {len(undecided)} cannot be decided; the first is {case.name} ({case.instance.model}).")
-        say(*undecided[0].reasons)
-    else:
-        say(f"Pass: every stage of {counted(len(found.outcomes), 'case')} is {demands(standard)} within the tolerance.")
-
-
-def _print_advice(found: "Conformance", both_models: bool) -> None:
-    from exact.oracle.wording import NEAR, policy_list, power_of_ten
-
-    advice, model = found.advice, found.outcomes[-1].case.instance.model
-    if names := advice.passes_as:
-        cases = counted(advice.tried, f"{model} case" if both_models and model == "matching" else "case")
-        which = "this case" if advice.tried == 1 else f"{'all' if advice.all_tried else 'the first'} {cases}"
-        say("", f"It passes {which} as {policy_list(names)}: use --policy {names[0]} if that is meant.")
-    if advice.tolerance is not None:
-        say("", f"{NEAR} Every case passes with --tolerance {power_of_ten(advice.tolerance)}.")
-    elif obstacle := advice.obstacle:
-        case = f"{obstacle.case.name} ({obstacle.case.instance.model})"
-        if obstacle.judgement is None:
-            say("", f"{NEAR} But no tolerance passes {case}:", *obstacle.reasons)
-        else:
-            say("", f"The first failure is near the tolerance, but a slightly wider one would not pass {case}.")
-
-
-def _print_failure(failure: "Outcome", shrunk: bool) -> None:
-    from exact.oracle.figures import figure
-    from exact.oracle.protocol import requests
-
-    def amounts(allocation: Allocation) -> str:
-        parts = (f"{i} → {c} {figure(z)}" for i, shares in allocation.items() for c, z in shares.items() if z)
-        return ", ".join(parts) or "nothing"
-
-    instance = failure.case.instance
-    size = [counted(len(instance.offline), "offline vertex", "offline vertices")]
-    size += [counted(sum(map(len, instance.stages)), "arrival"), f"K = {instance.K}"]
-    say(f"Case {failure.case.name} ({instance.model}), {'shrunk to' if shrunk else 'with'} {', '.join(size)}:")
-    transcript = []
-    for k, request in enumerate(requests(instance)[: failure.stage]):
-        transcript += [f"  sent    {line}" for line in request.splitlines()]
-        transcript += [f"  answer  {amounts(answer)}" for answer in failure.answers[k : k + 1]]
-    if failure.judgement is not None and failure.stage and failure.judgement.standard.cut:
-        transcript.append(f"  ours    {amounts(failure.judgement.stages[failure.stage - 1].reference)}")
-    say(*(transcript if sum(map(len, transcript)) <= LONGEST_SHOWN else ()), "", *failure.reasons)
-    if failure.errors:
-        say("", "Its standard error ended with:", *(f"  {line}" for line in failure.errors))

@@ -6,6 +6,7 @@ import typer
 
 from exact.cli.inputs import InstanceFile, Reading, reads_instance
 from exact.cli.options import Regularizer
+from exact.cli.solve import POLICY_HELP
 from exact.cli.streams import ending_at_once
 from exact.cli.terminal import FAILS, HOLDS, UNDECIDED, JsonFlag, progress, say, say_columns, say_json
 from exact.errors import InputError
@@ -23,8 +24,7 @@ Policy = Annotated[
     str,
     typer.Option(
         metavar="NAME",
-        help="What it should be: regularized (the paper's algorithm), batched-greedy, online-greedy, balance (MSVV), "
-        "water-filling, or any, which asks only for feasibility.",
+        help=f"What it should be. {POLICY_HELP} The name any asks only for feasibility.",
     ),
 ]
 

@@ -128,9 +128,8 @@ def _print_expectation(run: "Run") -> None:
         return
     say("guarantee  none for one draw")
     say(f"B          {with_decimal(mean.B)}, the least capacity over an amount offered to it")
-    say(
-        f"expected   value ≥ (1 − 1/(2√B))·(the fractional run's {with_decimal(plan.value)}) ≥ {rounded_down(mean.value)}"
-    )
+    fractional = f"the fractional run's {with_decimal(plan.value)}"
+    say(f"expected   value ≥ (1 − 1/(2√B))·({fractional}) ≥ {rounded_down(mean.value)}")
     if mean.share is None:
         return
     base = "the optimum"
@@ -143,7 +142,6 @@ def _print_expectation(run: "Run") -> None:
 def _print_disposal(run: "Run") -> None:
     from exact.policies.runs import DISPOSAL_MEANS
 
-    say(
-        f"disposed   {with_decimal(run.disposed)} of the {with_decimal(run.sent)} sent, worth {with_decimal(run.disposed_value)}"
-    )
+    disposed, sent, worth = map(with_decimal, (run.disposed, run.sent, run.disposed_value))
+    say(f"disposed   {disposed} of the {sent} sent, worth {worth}")
     say("", *textwrap.wrap(DISPOSAL_MEANS, LINE_WIDTH))

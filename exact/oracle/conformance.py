@@ -2,98 +2,161 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
-from exact.errors import Undecided
+from exact.errors import InputError, Undecided
 from exact.model.allocation import Allocation
 from exact.model.display import counted
+from exact.model.documents import read_model
 from exact.model.instance import Instance
+from exact.model.numbers import describe, read_whole
+from exact.model.parts import Model
+from exact.model.paths import FilePath, naming
 from exact.model.progress import Progress, silent
-from exact.oracle.cases import Case
-from exact.oracle.judging import Judgement, judge_answers, overall
+from exact.oracle.cases import Case, cases_for, whole_cases
+from exact.oracle.feasibility import read_tolerance
+from exact.oracle.functions import Function
+from exact.oracle.judging import as_instance, judge_answers
 from exact.oracle.nesting import retarget
-from exact.oracle.protocol import Implementation, Misbehaved, read_answer, requests
+from exact.oracle.outcomes import Advice, Conformance, Outcome
+from exact.oracle.protocol import Implementation, Misbehaved, plain_json, read_answer, requests, spelled_out
 from exact.oracle.shrinking import shrink
-from exact.oracle.standards import ANY, THE_PAPERS, Standard, read_standard
-from exact.oracle.verdicts import Verdict
-from exact.oracle.wording import explain
+from exact.oracle.standards import ANY, THE_PAPERS, Standard, all_standards, read_standard
+from exact.oracle.wording import Spelling, as_keyword, explain
+from exact.writers.output import check_output, write_whole
 
 SHRINKING_SECONDS, GUESSING_SECONDS = 20, 10
 CLEAR = 50
 """A shortfall is clear if it is this many times what is allowed."""
 
 
+def conform(
+    function: Callable[..., Any],
+    *,
+    model: str | None = None,
+    policy: str = "regularized",
+    regularizer: str | None = None,
+    seed: int = 0,
+    hard: bool = False,
+    instance: Instance | Mapping[str, Any] | None = None,
+    tolerance: float | Fraction | str = 1e-6,
+    timeout: float | None = None,
+    save: FilePath | None = None,
+    progress: Progress = silent,
+) -> Conformance:
+    """Test your implementation of a policy on our cases, one batch at a time, and shrink the first failure.
+
+    `function(offline, K)` returns a function that takes each batch in turn and returns its allocation. The lists are
+    those of an instance document. Both models are sent unless you name one, and an offline vertex has a "weight" only
+    in matching. An exception in your code is a failure, with the traceback in `failure.errors`.
+
+    The options are those of `kstage conform`. A function cannot be interrupted, so an answer fails the `timeout` only
+    once it has come. Nothing is written unless `save` names a file for the failing instance.
+
+    >>> import exact
+    >>> def first_fit(offline, K):
+    ...     room = {vertex["id"]: vertex["capacity"] for vertex in offline}
+    ...     def serve(arrival):
+    ...         taken = {}
+    ...         for _ in range(arrival["count"]):
+    ...             if free := [j for j in room if j in arrival["neighbors"] and room[j] >= 1]:
+    ...                 room[free[0]] -= 1
+    ...                 taken[free[0]] = taken.get(free[0], 0) + 1
+    ...         return taken
+    ...     return lambda batch: {arrival["id"]: serve(arrival) for arrival in batch}
+    >>> exact.conform(first_fit, model="matching", policy="ranking").ok
+    True
+    >>> result = exact.conform(first_fit, model="matching", policy="msvv")
+    >>> result.ok, result.passes_as, result.failure.instance
+    (False, ('ranking',), <Instance: matching, 2 offline, 1 arrival, K = 1>)
+    """
+    if timeout is not None:
+        check_timeout(timeout)
+    implementation = Function(function, "function", catching=True, timeout=timeout or 0)
+    given = None if instance is None else Case("file", "your instance", as_instance(instance))
+    plan = plan_cases(read_standard(policy, regularizer), model, seed, hard, given, as_keyword)
+    if save is not None:
+        check_output(save)
+    result = run_plan(implementation, plan, read_tolerance(tolerance), progress)
+    if save is not None and result.failure is not None:
+        write_whole(save, plain_json(spelled_out(result.failure.instance)) + "\n")
+    return result
+
+
+def check_timeout(timeout: object) -> None:
+    if not isinstance(timeout, int | float) or not 0 < timeout <= 10**6:
+        found = f"{timeout:g}" if isinstance(timeout, float) else describe(timeout)
+        raise InputError(f"timeout: expected seconds above 0 and up to 1,000,000, found {found}")
+
+
 @dataclass(frozen=True)
-class Outcome:
-    """One case as it was played. `kind` says why it failed, and `stage` where; `errors` ends its standard error."""
+class Plan:
+    """The cases to play, and what they are held to.
 
-    case: Case
-    verdict: Verdict
-    reasons: tuple[str, ...]
-    answers: tuple[Allocation, ...] = ()
-    judgement: Judgement | None = None
-    kind: str | None = None
-    stage: int | None = None
-    errors: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Advice:
-    """What would pass in place of a failure.
-
-    The policies in `passes_as` pass the first `tried` cases, which are `all_tried` up to the end of the failure's
-    model. `tolerance` passes every case. If the failure is near but no such tolerance exists, `obstacle` shows why.
+    After a failure, the whole policies are tried on `whole_cases` of its model, or with None on the same cases.
     """
 
-    passes_as: tuple[str, ...] = ()
-    tried: int = 0
-    all_tried: bool = True
-    tolerance: Fraction | None = None
-    obstacle: Outcome | None = None
+    cases: Iterable[Case]
+    standard: Standard = THE_PAPERS
+    whole_cases: Callable[[Model], Iterable[Case]] | None = None
+    both_models: bool = False
 
 
-@dataclass(frozen=True)
-class Conformance:
-    """`failure` is the last of `outcomes`, shrunk. It is `alone` unless a fresh start passed its instance."""
+def plan_cases(
+    standard: Standard, model: str | None, seed: object, hard: bool, given: Case | None, spell: Spelling
+) -> Plan:
+    """The plan that the options ask for. Raises InputError if they do not go together."""
+    seed = read_whole(seed, "seed", 0, 2**64 - 1)
+    models: list[Model] = ["matching", "configuration"] if model is None else [read_model(model)]
+    if model is not None and not standard.applies_to(models[0]):
+        raise InputError(f"policy: {standard.policy} does not apply to the {models[0]} model")
+    if given is None:
+        chosen = (case for each in models for case in cases_for(standard, each, seed, hard))
+        for_whole_code = None if standard.whole else partial(whole_cases, seed=seed)
+        return Plan(chosen, standard, for_whole_code, both_models=model is None)
+    if hard or given.instance.model not in models:
+        clash = spell("hard", "") if hard else spell("model", models[0])
+        alone = f"which runs one instance of the {given.instance.model} model"
+        raise InputError(f"{clash} does not go with {spell('instance', '')}, {alone}")
+    # A policy that serves arrivals in turn is sent a log in its own order.
+    if standard.cut is not None:
+        given = replace(given, instance=standard.entry.sees(given.instance))
+    with naming(given.name):
+        requests(given.instance)
+    standard.fitted(given.instance)
+    return Plan([given], standard)
 
-    outcomes: tuple[Outcome, ...]
-    failure: Outcome | None = None
-    alone: bool = True
-    remark: str | None = None
-    advice: Advice = Advice()
 
-    @property
-    def verdict(self) -> Verdict:
-        return overall(outcome.verdict for outcome in self.outcomes)
-
-
-def conform(
-    implementation: Implementation,
-    cases: Iterable[Case],
-    tolerance: Fraction,
-    progress: Progress = silent,
-    standard: Standard = THE_PAPERS,
+def run_plan(
+    implementation: Implementation, plan: Plan, tolerance: Fraction, progress: Progress = silent
 ) -> Conformance:
-    """The implementation is stopped in the end, whatever happens."""
-    outcomes, cases = [], iter(cases)
+    """Play the cases until one fails. The implementation is stopped in the end, whatever happens."""
+    result = partial(Conformance, standard=plan.standard, both_models=plan.both_models)
+    outcomes, cases = [], iter(plan.cases)
     try:
         for case in cases:
             progress(f"{case.instance.model}: {case.name}")
-            outcomes.append(failure := play(implementation, case, tolerance, standard))
-            if failure.verdict == "fail":
-                advice = _advise(implementation, outcomes, cases, standard, progress)
-                if len(outcomes) == 1 and case.name == "one-edge":
-                    return Conformance(tuple(outcomes), failure, advice=advice)
-                smallest = _isolate(implementation, failure, tolerance, standard, progress)
-                return Conformance(tuple(outcomes), smallest or failure, smallest is not None, advice=advice)
+            outcome = play(implementation, case, tolerance, plan.standard)
+            outcomes.append(outcome)
+            if outcome.verdict != "fail":
+                continue
+            advice = _advise(implementation, outcomes, cases, plan, progress)
+            if len(outcomes) == 1 and case.name == "one-edge":
+                return result(tuple(outcomes), outcome, advice=advice)
+            if plan.whole_cases and not advice.passes_as and outcome.kind != "timeout":
+                trial = plan.whole_cases(case.instance.model)
+                advice = _advise_whole(implementation, trial, tolerance, advice, progress)
+            smallest = _isolate(implementation, outcome, tolerance, plan.standard, progress)
+            return result(tuple(outcomes), smallest or outcome, smallest is not None, advice=advice)
         try:
-            return Conformance(tuple(outcomes), remark=implementation.finish())
+            return result(tuple(outcomes), remark=implementation.finish())
         except Misbehaved as error:
             failure = _misbehaviour(implementation, outcomes[-1].case, outcomes[-1].answers, error)
-            return Conformance((*outcomes[:-1], failure), failure)
+            return result((*outcomes[:-1], failure), failure)
     finally:
         implementation.stop()
 
@@ -141,12 +204,14 @@ def _misbehaviour(
 
 
 def _advise(
-    implementation: Implementation, played: list[Outcome], rest: Iterator[Case], standard: Standard, progress: Progress
+    implementation: Implementation, played: list[Outcome], rest: Iterator[Case], plan: Plan, progress: Progress
 ) -> Advice:
     """The other cases are played only for as long as another policy, or a wider tolerance, passes all so far."""
     if (failed := played[-1].judgement) is None:
         return Advice()
     names, wider, obstacle = failed.passes_as, failed.passing_tolerance, None
+    if plan.whole_cases:
+        names = tuple(name for name in names if not read_standard(name).whole)
     tried, all_tried, deadline = 1, True, time.monotonic() + GUESSING_SECONDS
     earlier = iter(played[:-1])
     while names or wider:
@@ -158,7 +223,7 @@ def _advise(
             if not (trying or wider):
                 break
             progress(f"looking for what would pass: {case.name}")
-            outcome = play(implementation, case, failed.tolerance, standard if wider else ANY)
+            outcome = play(implementation, case, failed.tolerance, plan.standard if wider else ANY)
         else:
             trying = True
         found = outcome.judgement
@@ -169,6 +234,26 @@ def _advise(
             wider = None if found is None else found.passing_tolerance
             obstacle = None if wider else outcome
     return Advice(names, tried, all_tried, wider, obstacle)
+
+
+def _advise_whole(
+    implementation: Implementation, cases: Iterable[Case], tolerance: Fraction, advice: Advice, progress: Progress
+) -> Advice:
+    """The advice, with the whole policies that pass cases of their own. Whole code cannot take the others."""
+    standards = [standard for standard in all_standards() if standard.whole]
+    tried, all_tried, deadline = 0, True, time.monotonic() + GUESSING_SECONDS
+    for case in cases:
+        if time.monotonic() > deadline:
+            all_tried = False
+            break
+        progress(f"looking for a whole policy that would pass: {case.name}")
+        judgement = play(implementation, case, tolerance, ANY).judgement
+        standards = [standard for standard in standards if judgement is not None and judgement.follows(standard)]
+        if not standards:
+            return advice
+        tried += 1
+    names = tuple(standard.policy for standard in standards)
+    return replace(advice, passes_as=names, tried=tried, all_tried=all_tried)
 
 
 def _isolate(

@@ -4,11 +4,14 @@ A mistake in that part then fails whatever the seed of the random cases.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
 from string import ascii_lowercase
 from typing import Any
 
 from exact.model.instance import Instance
+from exact.model.numbers import ONE
+from exact.model.parts import Arrival, Choice, Offer, Vertex
 
 
 def matching(offline: dict[str, tuple[Any, Any]], *stages: Sequence[tuple[Any, Sequence[str]]]) -> Instance:
@@ -93,6 +96,49 @@ def configuration_corners() -> Iterator[tuple[str, Instance]]:
     bids = ({"a": (1, 2)}, {"b": (1, 1.5)})
     yield "budgets", auction({"a": 5, "b": 3}, [(1, *bids)], [(1, *bids)], [(2, *bids)])
     yield "zero-offers", auction(both, [(0.5, {"a": (0, 1)}, {"a": (2, 0)}, {}, other)], [(1, {}, cheap)])
+
+
+def as_bids(instance: Instance) -> Instance:
+    """A matching as an AdWords instance: each vertex bids its weight, and its budget pays for its capacity."""
+    offline = tuple(Vertex(vertex.id, ONE, vertex.weight * vertex.capacity) for vertex in instance.offline)
+
+    def bidding(arrival: Arrival) -> Arrival:
+        bids = (Choice(c.id, (Offer(c.offers[0].vertex, ONE, c.offers[0].price),)) for c in arrival.choices)
+        return replace(arrival, choices=tuple(bids))
+
+    return Instance("configuration", offline, tuple(tuple(map(bidding, batch)) for batch in instance.stages))
+
+
+def whole_corners() -> Iterator[tuple[str, Instance]]:
+    """Matchings that tell the whole policies from one another, and from their usual mistakes."""
+    either = (1, "ab")
+    yield "heavier-or-emptier", matching({"a": (3, 2), "b": (2, 4)}, [either], [either, either], [either])
+    yield "unspent-or-load", matching({"a": (1, 8), "b": (1, 2)}, [(4, "a"), either], [either] * 3)
+    # At half its capacity, MSVV discounts a vertex to 0.622 of its fresh score. A linear discount would give 0.5.
+    yield "discount", matching({"a": (7, 2), "b": (4, 2)}, [(1, "a"), either], [either])
+    yield "one-order", matching(dict.fromkeys("abc", (1, 6)), [(1, "ab"), (1, "bc"), (1, "ca"), (1, "ba")] * 2)
+    yield "full-vertex", matching({"a": (3, 1), "b": UNIT}, [either], [either, either])
+    yield "copies", matching({"a": (2, 3), "b": (1, 3)}, [(4, "ab")], [(3, "ba")])
+    yield "ties", matching(dict.fromkeys("abc", UNIT), [(1, "abc"), (1, "cba")], [(1, "abc")])
+    yield "empty-batches", matching({"a": (2, 1), "b": UNIT}, [], [either], [], [either])
+    yield "isolated", matching({"a": UNIT, "b": (2, 1)}, [(1, ""), (1, "a")], [(1, "b"), (1, "")])
+
+
+def bid_corners() -> Iterator[tuple[str, Instance]]:
+    """What matching lacks: bids that differ from query to query, and that a budget may not cover."""
+
+    def bidders(budgets: dict[str, Any], *stages: list[dict[str, Any]]) -> Instance:
+        def query(bids: dict[str, Any]) -> dict[str, Any]:
+            offers = [{"to": j, "price": 1, "amount": bid} for j, bid in bids.items()]
+            return {"configurations": [{"id": offer["to"], "offers": [offer]} for offer in offers]}
+
+        vertices = [{"id": j, "capacity": budget} for j, budget in budgets.items()]
+        return _numbered("configuration", vertices, [list(map(query, batch)) for batch in stages])
+
+    yield "changing-bids", bidders({"a": 20, "b": 20}, [{"a": 2, "b": 1}, {"a": 1, "b": 2}], [{"a": 3, "b": 1}])
+    yield "bid-or-budget", bidders({"a": 4, "b": 10}, [{"a": 2, "b": 1.5}] * 3)
+    yield "exact-fit", bidders({"a": 3, "b": 1}, [{"a": 1.5}, {"a": 1.5}], [{"a": 0.5, "b": 0.25}])
+    yield "does-not-fit", bidders({"a": 3, "b": 4}, [{"a": 2}, {"a": 2, "b": 0.5}], [{"a": 1, "b": 0.5}, {"a": 2}])
 
 
 def hard_corners() -> Iterator[tuple[str, Instance]]:

@@ -25,12 +25,12 @@ Spelling = Callable[[str, str], str]
 
 
 def as_flag(name: str, value: str) -> str:
-    return f"--{name} {value}"
+    return f"--{name} {value}".rstrip()
 
 
 def as_keyword(name: str, value: str) -> str:
     is_number = value[:1].isdigit()
-    return f"{name}={value}" if is_number else f"{name}={value!r}"
+    return f"{name}={value}" if is_number or not value else f"{name}={value!r}"
 
 
 def demands(standard: Standard) -> str:

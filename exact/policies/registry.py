@@ -121,10 +121,3 @@ def read_policy(name: object, model: Model | None = None, regularizer: object = 
     if regularizer is not None and name != "regularized":
         raise InputError(f"regularizer: the policy {name} has none; leave out one or the other")
     return policy
-
-
-POLICIES = {name: (policy.decider(), policy.models) for name, policy in REGISTRY.items() if policy.compared}
-
-
-def find_policy(name: object, model: Model, regularizer: object = None) -> Decide:
-    return read_policy(name, model, regularizer).decider()

@@ -6,6 +6,7 @@ import random
 import subprocess
 import sys
 import threading
+import time
 from fractions import Fraction as F
 from pathlib import Path
 
@@ -41,11 +42,11 @@ def offer(price, amount=1):
 
 
 def long_counts():
-    return idle_run([{"id": "v", "capacity": TINY}], [[{"id": i, "neighbors": []} for i in range(60_000)]])
+    return idle_run([{"id": "v", "capacity": TINY}], [[{"id": i, "neighbors": []} for i in range(10_000)]])
 
 
 def long_prices():
-    arrivals = [{"id": i, "configurations": offer(i or TINY)} for i in range(60_000)]
+    arrivals = [{"id": i, "configurations": offer(i or TINY)} for i in range(5000)]
     return idle_run([{"id": "v"}], [arrivals], "configuration")
 
 
@@ -103,7 +104,8 @@ def stored(name):
         (long_loads, "the loads ξ would share a denominator of"),
     ],
 )
-def test_what_sizes_show_to_be_costly_is_refused_with_no_wait(make, cause):
+def test_what_sizes_show_to_be_costly_is_refused_with_no_wait(make, cause, monkeypatch):
+    monkeypatch.setattr(sizes, "MOST_DIGITS_HELD", 10**8)
     with pytest.raises(Unreadable, match=f"{cause}.*--unlimited lifts it"):
         check(make())
 
@@ -142,8 +144,9 @@ def test_the_limit_of_memory_stops_the_work(monkeypatch):
 
     def hoard():
         held = []
-        while True:
-            held += [b"x" * 1000 for _ in range(100)] + [bytearray(b"x" * 10**4)]
+        for _ in range(5000):
+            held.append(bytearray(b"x") * 10**5)
+            time.sleep(0.001)
 
     with pytest.raises(Unreadable, match=r"more memory.*--unlimited lifts it"):
         guard.run_within(guard.limits_for({}), hoard)

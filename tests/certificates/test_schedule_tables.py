@@ -53,7 +53,7 @@ def test_a_witness_with_gaps_is_said_to_have_them():
         ({"K": 101}, "K: 101 is past the limit of 100"),
         ({"cells": 10}, "the multipliers give only"),
         ({"cells": 0}, "cells: 0 is not a whole number"),
-        ({"cells": 10**9}, "cells: .* is past the limit"),
+        ({"cells": 10**5}, "cells: .* is past the limit"),
         ({"multipliers": [1, 1, 1]}, "the multipliers give only"),
         ({"multipliers": ROW["multipliers"][::-1]}, "the multipliers give only"),
         ({"multipliers": [*ROW["multipliers"][:2], "1.001"]}, "1001/1000 is above 1"),
@@ -135,8 +135,8 @@ def test_the_same_schedule_may_be_spelled_another_way():
     assert check(table(ROW | {"regularizer": "e^(x-1); exp(-1+x); ..."}))
 
 
-def test_work_is_charged_before_it_is_done(monkeypatch):
+def test_too_large_a_grid_is_refused_before_any_work(monkeypatch):
     monkeypatch.setattr("proofs_check.certificates.trajectories.cheapest_origins", lambda *_: pytest.fail("begun"))
     row = ROW | {"regularizer": "greedy", "K": 100, "gamma": exact.gamma(100)}
-    with pytest.raises(Unreadable, match="limit of work"):
+    with pytest.raises(Unreadable, match="100 stages on a grid of 65,536 cells"):
         check(table(row | {"cells": 65536, "multipliers": ["1/2"] * 100}))

@@ -34,7 +34,8 @@ def test_a_failure_for_people(kstage, instance):
         "  vertex 'v1' has load 0; ours is 1/2",
         "  vertex 'v2' has load 1; ours is 1/2",
         "",
-        "It passes as batched-greedy, online-greedy, whole-greedy and ranking: use --policy batched-greedy if that is meant.",
+        "It passes as batched-greedy, online-greedy, whole-greedy and ranking: "
+        "use --policy batched-greedy if that is meant.",
     ]
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import exact
 import proofs_check
-from exact.bounds.adversary import arena
+from exact.oracle.adversary import arena
 from exact.oracle.nesting import ceiling
 from exact.policies.registry import POLICIES
 
@@ -59,7 +59,7 @@ def test_an_algorithm_that_treats_equal_vertices_unequally_is_held(seed):
 
 
 def test_a_fixed_instance_would_not_do(monkeypatch):
-    monkeypatch.setattr("exact.bounds.adversary.retarget", lambda instance, *_: instance)
+    monkeypatch.setattr("exact.oracle.adversary.retarget", lambda instance, *_: instance)
 
     def backwards(offline, K):
         return lambda batch: {i["id"]: dict.fromkeys(i["neighbors"][-i["count"] :], 1) for i in batch}
