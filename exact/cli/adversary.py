@@ -82,7 +82,7 @@ def command(
         if game.bound != gamma(K):
             note(f"note: the sizes are rounded, so this adversary holds every algorithm to {game.held_to}")
         if game.sample:
-            note(f"note: this certifies the mean of the runs played against; the mean ratio is {game.estimate}")
+            note(f"note: this certifies {game.policy}; the mean ratio is {game.estimate}")
     else:
         _print_game(game, "your program" if program else policy or "regularized")
     if plot is not None:

@@ -18,7 +18,7 @@ COMMANDS = {
     "table": "Print certified ratios Γ(K).",
     "regularizers": "Print f_k and F_k, from the recursion.",
     "solve": "Run the algorithm on an instance, and certify it.",
-    "compare": "Run every policy on an instance.",
+    "compare": "Compare policies, and see what batching buys.",
     "check": "Check a certificate again.",
     "example": "Print a built-in instance.",
     "lp": "Solve an MPS or CPLEX LP file exactly.",

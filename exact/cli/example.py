@@ -4,7 +4,9 @@ from typing import Annotated
 
 import typer
 
+from exact.cli.options import Plot
 from exact.cli.terminal import JsonFlag, say_columns, say_json
+from exact.errors import InputError
 from exact.model.examples import NAMES, example
 
 
@@ -18,16 +20,27 @@ def command(
     plain: Annotated[
         bool, typer.Option("--plain", help="Write JSON numbers and every default, as conform sends them.")
     ] = False,
+    plot: Plot = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Print a built-in instance as JSON. Numbers are text such as "3/2", unless --plain is given."""
-    if name is not None and plain:
+    if name is None:
+        if plot is not None:
+            raise InputError(f"--plot draws one instance; give its name, which is one of {', '.join(NAMES)}")
+        if as_json:
+            say_json(NAMES)
+        else:
+            say_columns(["name", "instance"], NAMES.items())
+        return
+    instance = example(name, stages, seed=seed, size=size)
+    if plot is not None:
+        from exact.writers.plots import require_small
+
+        require_small(instance.offline, instance.stages, "give a smaller --size or fewer --stages")
+        instance.plot(plot)
+    if plain:
         from exact.oracle.protocol import plain_json, spelled_out
 
-        print(plain_json(spelled_out(example(name, stages, seed=seed, size=size))))
-    elif name is not None:
-        say_json(example(name, stages, seed=seed, size=size).to_dict())
-    elif as_json:
-        say_json(NAMES)
+        print(plain_json(spelled_out(instance)))
     else:
-        say_columns(["name", "instance"], NAMES.items())
+        say_json(instance.to_dict())

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from exact.cli.formats import say_formulas
 from exact.cli.options import Plot
-from exact.cli.table import say_formulas
 from exact.cli.terminal import JsonFlag, say_json
 from exact.errors import InputError
 from exact.model.numbers import equals, read_stages

@@ -1,23 +1,18 @@
-"""kstage table"""
+"""`kstage table`."""
 
-import sys
-from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
+from exact.cli.formats import Format, read_format, say_layout
 from exact.cli.options import Plot, Regularizers, read_range
-from exact.cli.terminal import JsonFlag, note, progress, say, say_columns, say_json
-from exact.errors import InputError
-from exact.model.display import SIGNS
+from exact.cli.terminal import JsonFlag, note, progress, say_json
 from exact.model.numbers import describe
-
-FORMATS = ("text", "csv", "markdown", "latex", "json")
 
 
 def command(
     stages: Annotated[str, typer.Argument(metavar="RANGE", help="The values of K, such as 1..20 or 2,3,10.")],
-    form: Annotated[str, typer.Option("--format", metavar="FORMAT", help=f"One of {', '.join(FORMATS)}.")] = "text",
+    form: Format = "text",
     digits: Annotated[
         int | None, typer.Option("--digits", metavar="N", help="Decimal places to round to: 12, or 6 for schedules.")
     ] = None,
@@ -34,10 +29,7 @@ def command(
     from exact.writers import ratio_tables
     from exact.writers.plots import check_plot
 
-    if form not in FORMATS:
-        raise InputError(f"--format: expected one of {', '.join(FORMATS)}, found {describe(form)}")
-    if json and form not in ("text", "json"):
-        raise InputError(f"--json and --format {form} ask for different outputs; give one of them")
+    form = read_format(form, json)
     check_plot(plot)
     if digits is None:
         digits = ratio_tables.PLACES_SHOWN if regularizer else 12
@@ -50,28 +42,9 @@ def command(
         for text in dict.fromkeys(text for text, _ in found.left_out):
             counts = ", ".join(str(K) for other, K in found.left_out if other == text)
             note(f"note: {describe(text)} has no row for K = {counts}, which its entries do not fit")
-    if json or form == "json":
+    if form == "json":
         say_json(found.to_dict())
-    elif form == "text":
-        say_formulas(*found.layout().plain(), remark)
     else:
-        writers = {"csv": ratio_tables.csv_lines, "markdown": ratio_tables.markdown_lines}
-        say(*_legible(writers.get(form, ratio_tables.latex_lines)(found.layout())))
+        say_layout(found.layout(), form, remark)
     if plot is not None:
         found.plot(plot)
-
-
-def say_formulas(header: Sequence[str], rows: Sequence[Sequence[str]], *remarks: str) -> None:
-    say_columns(_legible(header), map(_legible, rows))
-    say("", *_legible(remarks))
-
-
-def _legible(texts: Sequence[str]) -> Sequence[str]:
-    """In ASCII, unless standard output can encode our signs."""
-    from exact.writers.ratio_tables import in_ascii
-
-    try:
-        "".join(SIGNS).encode(getattr(sys.stdout, "encoding", None) or "utf-8")
-    except UnicodeEncodeError:
-        return list(map(in_ascii, texts))
-    return texts

@@ -1,12 +1,11 @@
 """The whole study: which trials there are, who solves them, and what is kept on the way."""
 
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
-from itertools import islice, product
-from typing import Any
+from itertools import product
 
 from exact.errors import InputError
 from exact.experiments.checkpoint import open_checkpoint, save_trial
@@ -23,11 +22,11 @@ from exact.experiments.trials import (
     trial_ratios,
 )
 from exact.model.examples import MAX_SIZE
-from exact.model.numbers import describe, read_digits, read_stages, read_whole
+from exact.model.numbers import describe, read_digits, read_stage_counts, read_whole
 from exact.model.progress import Progress, silent
+from exact.model.tasks import as_they_finish, require_executor
 
 MAX_RUNS = 10_000
-MAX_PENDING = 1_000
 
 Task = tuple[Trial, Callable[[], Evidence]]
 
@@ -60,9 +59,8 @@ def experiment(
         read_whole(advertisers, "advertisers", 3, MAX_SIZE),
         read_digits(digits),
     )
-    counts, runs = _read_stage_counts(stages), read_whole(runs, "runs", 1, MAX_RUNS)
-    if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise InputError(f"executor: expected a concurrent.futures.Executor, found {describe(executor)}")
+    counts, runs = read_stage_counts(stages), read_whole(runs, "runs", 1, MAX_RUNS)
+    require_executor(executor)
     if not isinstance(checkpoint, str | os.PathLike | None):
         raise InputError(f"checkpoint: expected the path of a file, found {describe(checkpoint)}")
     path = None if checkpoint is None else os.fsdecode(checkpoint)
@@ -76,7 +74,7 @@ def experiment(
     trials = (Trial(scenario, K, run) for run in range(1, runs + 1) for scenario, K in product(SCENARIOS, counts))
     ratios, total = {}, runs * len(SCENARIOS) * len(counts)
     progress(f"0 of {total} auctions done")
-    with closing(_results(map(task, trials), executor)) as results:
+    with closing(as_they_finish(map(task, trials), executor)) as results:
         for trial, evidence in results:
             if path is not None and trial not in saved:
                 save_trial(path, trial, evidence)
@@ -87,31 +85,3 @@ def experiment(
         found = tuple(ratios[Trial(scenario, K, run)][policy] for run in range(1, runs + 1))
         rows.append(Row(scenario, K, policy, found, paper_mean(design, scenario, K, policy)))
     return Study(design, runs, tuple(rows))
-
-
-def _read_stage_counts(stages: Any) -> list[int]:
-    several = isinstance(stages, Iterable) and not isinstance(stages, str | bytes)
-    if not (counts := list(dict.fromkeys(read_stages(K, "stages") for K in (stages if several else [stages])))):
-        raise InputError("stages: expected at least one number of stages")
-    return counts
-
-
-def _results(tasks: Iterator[Task], executor: Executor | None) -> Generator[tuple[Trial, Evidence], None, None]:
-    """Each result as soon as it is ready. What has not started is withdrawn when the caller stops listening."""
-    if executor is None:
-        yield from ((trial, work()) for trial, work in tasks)
-        return
-    pending: dict[Future[Evidence], Trial] = {}
-    try:
-        while True:
-            for trial, work in islice(tasks, MAX_PENDING - len(pending)):
-                pending[executor.submit(work)] = trial
-            if not pending:
-                return
-            done = wait(pending, return_when=FIRST_COMPLETED).done
-            # A failure comes last, so that what finished beside it is saved.
-            for future in sorted(done, key=lambda future: future.exception() is not None):
-                yield pending.pop(future), future.result()
-    finally:
-        for future in pending:
-            future.cancel()

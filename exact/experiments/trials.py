@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from exact.errors import Undecided
 from exact.model.examples import auction
 from exact.model.instance import Instance
-from exact.policies.runs import solve_each
+from exact.policies.comparison import compare
 from exact.regularizers.recursion import gamma
 from proofs_check import Rejected, check
 from proofs_check.certificates.reading import mapping, number, record
@@ -48,7 +48,7 @@ def trial_instance(design: Design, trial: Trial) -> Instance:
 
 def solve_trial(design: Design, trial: Trial) -> Evidence:
     try:
-        runs = solve_each(trial_instance(design, trial), POLICIES, design.digits)
+        runs = compare(trial_instance(design, trial), design.digits, policy=POLICIES).runs
     except Undecided as error:
         raise Undecided(f"{trial}: {error}") from None
     return {run.policy: {key: part for key, part in run.to_dict().items() if key != "instance"} for run in runs}

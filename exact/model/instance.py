@@ -113,12 +113,12 @@ class Instance(Result):
         from exact.writers.plots import plot_instance
 
         if run is None:
-            return plot_instance(path, self, None)
+            return plot_instance(path, self.model, self.offline, self.stages, None)
         if not hasattr(run, "instance") or not hasattr(run, "allocation"):
             raise InputError(f"run: expected a result of exact.solve, found {describe(run)}")
         if run.instance != self and run.instance != self.in_order():
             raise InputError("run: this is a run on another instance, or on other batches")
-        return plot_instance(path, run.instance, run.allocation)
+        return plot_instance(path, self.model, self.offline, run.instance.stages, run.allocation)
 
     def _headline(self) -> str:
         arrivals = counted(sum(map(len, self.stages)), "arrival")

@@ -1,7 +1,7 @@
 """Exact numbers in and out. Text is read by the checker's grammar, so both sides agree on what it means."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -121,3 +121,12 @@ def on_one_denominator(values: Sequence[Fraction]) -> tuple[list[int], int]:
         return over_one_denominator(values)
     except Unreadable as error:
         raise InputError(str(error)) from None
+
+
+def read_stage_counts(stages: object) -> list[int]:
+    """One number of stages or several, each once."""
+    given = stages if isinstance(stages, Iterable) and not isinstance(stages, str | bytes) else [stages]
+    counts = list(dict.fromkeys(read_stages(K, "stages") for K in given))
+    if not counts:
+        raise InputError("stages: expected at least one number of stages")
+    return counts

@@ -1,9 +1,9 @@
 """A policy run over a whole instance, and its certificate."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from operator import mul
 from typing import TYPE_CHECKING, Any
 
@@ -180,13 +180,11 @@ class Run(Result):
         return plot_loads(path, [stage.after for stage in self.stages])
 
     def _headline(self) -> str:
-        results = (
-            f"value {with_decimal(self.value)}, optimum {with_decimal(self.optimum)}, ratio {with_decimal(self.ratio)}"
-        )
+        value, optimum, ratio = map(with_decimal, (self.value, self.optimum, self.ratio))
         name = self.name[:60]
         if self.plan is not None:
             name += ", integral"
-        return f"{name}, K = {self.instance.K}, {results}"
+        return f"{name}, K = {self.instance.K}, value {value}, optimum {optimum}, ratio {ratio}"
 
     def _rows(self) -> Rows:
         return stage_rows(self.stages)
@@ -251,24 +249,21 @@ def run_policy(
     return _solve(instance, chosen, schedule, digits, own_seed, shared, progress)
 
 
-def solve_each(
-    instance: Instance, policies: Iterable[str | Schedule], digits: int, progress: Progress = silent
-) -> list[Run]:
-    """A run of each policy or schedule. The offline optimum is found once."""
-    progress("offline optimum")
-    with collector_paused():
-        shared = shared_offline(instance)
-    runs = []
-    for policy in policies:
-        report = partial(_prefixed, progress, policy)
-        runs.append(run_policy(instance, policy, digits, shared, progress=report))
-    return runs
+def recut(run: Run, instance: Instance) -> Run:
+    """The same run on another cut of the same arrivals, checked again. That suits a policy that ignores the cuts."""
+    if instance == run.instance:
+        return run
+    names = {old.id: new.id for old, new in zip(run.instance.arrivals(), instance.arrivals(), strict=True)}
+    allocation = {names[i]: amounts for i, amounts in run.allocation.items()}
+    best = replace(
+        run.offline, allocation=Entries((names[i], amounts) for i, amounts in run.offline.allocation.items())
+    )
 
+    def as_before(stage: Stage, digits: int) -> Stage:
+        return replace(stage, allocation=Entries((i.id, allocation[i.id]) for i in stage.batch if i.id in allocation))
 
-def _prefixed(progress: Progress, policy: str | Schedule, line: str) -> None:
-    if isinstance(policy, Schedule):
-        policy = "regularized" if policy == PAPER else policy.text
-    progress(f"{policy}: {line}")
+    stages = _decide_stages(instance, as_before, PAPER, run.digits, silent)
+    return certified_run(instance, run.policy, run.digits, stages, run.seed, best)
 
 
 @collector_paused()

@@ -4,8 +4,10 @@ from fractions import Fraction
 
 from exact.errors import InputError
 from exact.model.numbers import ONE, describe
+from exact.regularizers.rescaled import exponential_shape
+from proofs_check.shared.curve_text import parse_curve
 from proofs_check.shared.curves import Curve
-from proofs_check.shared.schedules import PAPER, Schedule, parse_schedule
+from proofs_check.shared.schedules import MAX_LENGTH, PAPER, Schedule, parse_schedule
 
 
 def read_schedule(value: object, K: int | None) -> Schedule:
@@ -25,9 +27,38 @@ def parse_regularizer(value: object) -> Schedule:
     if not isinstance(value, str):
         raise InputError(f"regularizer: expected text such as 'exp(x-1)' or 'x; ...; greedy', found {describe(value)}")
     try:
+        if len(value) <= MAX_LENGTH:
+            entries = value.split(";")
+            standard = {entry: _in_standard_form(entry) for entry in dict.fromkeys(entries)}
+            value = ";".join(standard[entry] for entry in entries)
         return parse_schedule(value)
     except (ValueError, OverflowError) as error:
         raise InputError(f"regularizer: {error}") from None
+
+
+def _in_standard_form(entry: str) -> str:
+    """The entry, or the standard form of a rescaled exponential. Raises ValueError for a discount given as f."""
+    formula = " ".join(entry.split())
+    if "x" not in formula or _is_a_curve(formula):
+        return entry
+    shape = exponential_shape(formula)
+    if shape is not None and shape.rises and shape.ends_at_one:
+        return entry.replace(entry.strip(), shape.standard_text)
+    if shape is not None and not shape.rises and shape.ends_at_zero:
+        rising = shape.standard_text
+    elif _is_a_curve(f"1-({formula})"):
+        rising = formula[2:] if formula.startswith("1-") and not {"+", "-"} & {*formula[2:]} else f"1-({formula})"
+    else:
+        return entry
+    raise ValueError(f"{formula[:60]!r} falls to 0, so it is the discount 1 − f; f must rise to 1: write {rising}")
+
+
+def _is_a_curve(formula: str) -> bool:
+    try:
+        parse_curve(formula)
+    except (ValueError, OverflowError):
+        return False
+    return True
 
 
 def enclose(curve: Curve, x: Fraction, bits: int) -> tuple[Fraction, Fraction]:

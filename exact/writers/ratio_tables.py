@@ -69,7 +69,8 @@ def outwards(lower: Fraction, upper: Fraction, places: int) -> tuple[str, str]:
     return rounded(Fraction(floor(lower * unit), unit), places), rounded(Fraction(ceil(upper * unit), unit), places)
 
 
-_K, _GAMMA, _LOWER, _UPPER = Cell("K", "$K$"), Cell("Γ(K)", r"$\Gamma(K)$"), Cell("lower bound"), Cell("upper bound")
+K_CELL, GAMMA_CELL = Cell("K", "$K$"), Cell("Γ(K)", r"$\Gamma(K)$")
+_LOWER, _UPPER = Cell("lower bound"), Cell("upper bound")
 
 
 def _exact(value: Fraction, K: int) -> Cell:
@@ -89,11 +90,11 @@ def optimal_layout(rows: Sequence[Ratio]) -> Layout:
         for r in rows:
             yield str(r.K), write(r.gamma), r.decimal, r.gain, write(r.lower), write(r.upper)
 
-    header = _K, _GAMMA, Cell("decimal"), Cell("gain over 1 − 1/e", "gain over $1 - 1/e$"), _LOWER, _UPPER
+    header = K_CELL, GAMMA_CELL, Cell("decimal"), Cell("gain over 1 − 1/e", "gain over $1 - 1/e$"), _LOWER, _UPPER
     return Layout([header, *map(cells, rows)], records)
 
 
-def _formula(text: str) -> Cell:
+def formula_cell(text: str) -> Cell:
     """The grammar of schedules has no sign that is special in these, but for ^."""
     typed = in_ascii(text).replace("^", r"\^{}")
     return Cell(text, rf"\texttt{{{typed}}}", f"`{text}`")
@@ -116,7 +117,7 @@ def schedule_layout(rows: Sequence[Bounds], places: int) -> Layout:
 
     # The first schedule may lack a K that a later one has.
     counts = gammas if len(spans) == len(texts) * len(gammas) else sorted(gammas)
-    header = [_K, _GAMMA, *((_LOWER, _UPPER) if len(texts) == 1 else map(_formula, texts))]
+    header = [K_CELL, GAMMA_CELL, *((_LOWER, _UPPER) if len(texts) == 1 else map(formula_cell, texts))]
     return Layout([header, *([Cell(str(K)), Cell(rounded(gammas[K], places)), *bounds(K)] for K in counts)], records)
 
 

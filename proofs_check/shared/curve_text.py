@@ -19,7 +19,7 @@ Coefficients = list[Fraction]
 """The constant first, and no 0 last."""
 
 _FORMS = "expected a polynomial in x such as (1+x^2)/2, exp(c*(x-1)) or greedy; paper(K) stands alone"
-_SIGNS = str.maketrans({"−": "-", "·": "*", "^": "**"})
+SIGNS = str.maketrans({"−": "-", "·": "*", "^": "**"})
 
 
 def parse_curve(entry: str) -> Polynomial | Exponential:
@@ -27,14 +27,14 @@ def parse_curve(entry: str) -> Polynomial | Exponential:
     try:
         if len(entry) > MAX_ENTRY_LENGTH:
             raise OverflowError(f"an entry is past the limit of {MAX_ENTRY_LENGTH} characters")
-        source = entry.translate(_SIGNS)
+        source = entry.translate(SIGNS)
         if not re.fullmatch(r"(?:exp|[-+*/(). 0-9xe])+", source):
             raise ValueError(_FORMS)
         match ast.parse(source, mode="eval").body:
             case ast.Call(ast.Name("exp"), [power], []) | ast.BinOp(ast.Name("e"), ast.Pow(), power):
-                return _exponential(_expand(power, source))
+                return _exponential(expand_polynomial(power, source))
             case node:
-                return _polynomial(_expand(node, source))
+                return _polynomial(expand_polynomial(node, source))
     except (SyntaxError, RecursionError, MemoryError):
         raise ValueError(f"{entry[:60]!r}: not a formula; write each product with *, and close each bracket") from None
     except (ValueError, OverflowError) as error:
@@ -60,16 +60,17 @@ def _times(left: Coefficients, right: Coefficients) -> Coefficients:
     return _limited(terms)
 
 
-def _expand(node: ast.expr, source: str) -> Coefficients:
+def expand_polynomial(node: ast.expr, source: str) -> Coefficients:
+    """The coefficients of a formula in x. Numbers are read from the `source` text, so that none is ever a float."""
     match node:
         case ast.Name("x"):
             return [Fraction(0), Fraction(1)]
         case ast.Constant():
             return _limited([parse_number(source[node.col_offset : node.end_col_offset])])
         case ast.UnaryOp(sign, operand):
-            return [-c if isinstance(sign, ast.USub) else c for c in _expand(operand, source)]
+            return [-c if isinstance(sign, ast.USub) else c for c in expand_polynomial(operand, source)]
         case ast.BinOp(_, ast.Add() | ast.Sub() | ast.Mult() | ast.Div() | ast.Pow()):
-            left, right = _expand(node.left, source), _expand(node.right, source)
+            left, right = expand_polynomial(node.left, source), expand_polynomial(node.right, source)
         case _:
             raise ValueError(_FORMS)
     if isinstance(node.op, ast.Add | ast.Sub):

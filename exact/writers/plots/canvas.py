@@ -18,6 +18,10 @@ else:
 
 COLUMN, PAGE = 4.6, 6.5
 """Widths in inches."""
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+"""Colour-blind readers can tell these apart."""
+MARKERS = "os^vDPX"
+MAX_NAME, MAX_LABEL = 24, 32
 
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -64,3 +68,19 @@ def shades(count: int) -> list[Any]:
     from matplotlib import colormaps
 
     return [colormaps["viridis"](0.1 + 0.75 * n / max(count - 1, 1)) for n in range(count)]
+
+
+def legible_ids(ids: list[str]) -> list[str]:
+    """Ids as text: a letter that the fonts lack is shown as its escape, and a long id loses its middle."""
+    from matplotlib import font_manager, rcParams
+
+    fonts = (font_manager.get_font(font_manager.findfont(family)) for family in rcParams["font.family"])
+    known = {code for font in fonts for code in font.get_charmap()}
+    names = ["".join(c if c.isprintable() and ord(c) in known else ascii(c)[1:-1] for c in name) for name in ids]
+    half = MAX_NAME // 2
+    return [name if len(name) <= MAX_NAME else f"{name[: half - 1]}…{name[-half:]}" for name in names]
+
+
+def short_label(text: str) -> str:
+    """A name for a legend, without its middle if it is long."""
+    return text if len(text) <= MAX_LABEL else f"{text[: MAX_LABEL - 11]}…{text[-10:]}"

@@ -5,11 +5,10 @@ from itertools import pairwise
 
 from exact.model.paths import FilePath
 from exact.model.state import State
-from exact.writers.plots.canvas import PAGE, Figure, canvas, shades
+from exact.writers.plots.canvas import PAGE, Figure, canvas, legible_ids, shades
 
 MAX_BANDS = 10
 MAX_NAMED = 40
-MAX_NAME = 24
 
 
 def plot_loads(path: FilePath | None, states: Sequence[State]) -> Figure:
@@ -36,7 +35,7 @@ def plot_loads(path: FilePath | None, states: Sequence[State]) -> Figure:
                 area.set(color=shade, linewidth=0, zorder=-n, rasterized=len(shown) > 2000)
             below = loads
         if named:
-            names = _names([offline[j].id for j in shown])
+            names = legible_ids([offline[j].id for j in shown])
             upright = len(names) * (max(map(len, names), default=0) + 1) > 70
             axes.set_xticks(range(len(names)), names, parse_math=False, rotation=90 * upright, fontsize=9)
             figure.set_figheight(3.2 + upright * 0.06 * max(map(len, names), default=0))
@@ -46,14 +45,3 @@ def plot_loads(path: FilePath | None, states: Sequence[State]) -> Figure:
         axes.set(ylabel="load (share of capacity)", ylim=(0, 1))
         figure.legend(title="stage", loc="outside right upper", reverse=True)
     return figure
-
-
-def _names(ids: list[str]) -> list[str]:
-    """Ids as text: a letter that the fonts lack is shown as its escape, and a long id loses its middle."""
-    from matplotlib import font_manager, rcParams
-
-    fonts = (font_manager.get_font(font_manager.findfont(family)) for family in rcParams["font.family"])
-    known = {code for font in fonts for code in font.get_charmap()}
-    names = ["".join(c if c.isprintable() and ord(c) in known else ascii(c)[1:-1] for c in name) for name in ids]
-    half = MAX_NAME // 2
-    return [name if len(name) <= MAX_NAME else f"{name[: half - 1]}…{name[-half:]}" for name in names]

@@ -6,15 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from exact.model.paths import FilePath
-from exact.writers.plots.canvas import COLUMN, PAGE, Figure, canvas, shades
+from exact.writers.plots.canvas import COLOURS, COLUMN, MARKERS, PAGE, Figure, canvas, shades, short_label
 from exact.writers.ratio_tables import Bounds
 from proofs_check.shared.formulas import gamma, regularizer
 
 MAX_CURVES = 6
 POINTS = 64
-MAX_LABEL = 32
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-_MARKERS = "os^vDPX"
 
 
 def _stages_shown(K: int) -> list[int]:
@@ -83,7 +80,7 @@ def _unbroken(counts: Sequence[int]) -> bool:
 
 def _draw_schedule(panels: Any, rows: Sequence[Bounds], n: int) -> None:
     counts, widths, text = [r.K for r in rows], [float(r.upper - r.lower) for r in rows], rows[0].regularizer
-    look = {"fmt": _MARKERS[n % len(_MARKERS)] + "-" * _unbroken(counts), "color": _COLOURS[n % len(_COLOURS)]}
-    label, none = text if len(text) <= MAX_LABEL else f"{text[: MAX_LABEL - 11]}…{text[-10:]}", [0] * len(rows)
+    look = {"fmt": MARKERS[n % len(MARKERS)] + "-" * _unbroken(counts), "color": COLOURS[n % len(COLOURS)]}
+    label, none = short_label(text), [0] * len(rows)
     panels[0].errorbar(counts, [float(r.lower) for r in rows], [none, widths], label=label, ms=3, lw=1, **look)
     panels[1].errorbar(counts, [float(r.gamma - r.lower) for r in rows], [widths, none], ms=3, lw=1, **look)
