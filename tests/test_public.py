@@ -18,7 +18,7 @@ from exact.cli.app import app
 HERE = Path(__file__).parent
 STORED = HERE / "stored"
 METHODS = {
-    "Instance": ("from_dict", "to_dict", "rebatched", "as_configuration"),
+    "Instance": ("from_dict", "to_dict", "rebatched", "as_configuration", "in_order", "plot"),
     "Allocator": ("__init__", "step"),
     "LinearProgram": ("__init__", "add_variable", "add_row", "to_dict", "to_pulp"),
 }

@@ -13,7 +13,7 @@ from jsonschema import Draft202012Validator, ValidationError
 
 import exact
 from exact.model.examples import NAMES
-from exact.policies.registry import POLICIES
+from exact.policies.registry import REGISTRY
 from tests.certificates.makers import MAKERS, certificate
 from tests.damage import damaged_document
 
@@ -67,9 +67,9 @@ def test_certificates_and_the_checkers_verdict(kstage, kind):
     validate(json.loads(kstage("check", "-", "--json", stdin=json.dumps(certificate(kind))).out))
 
 
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("policy", REGISTRY)
 def test_runs_of_every_policy(kstage, policy):
-    run = json.loads(kstage("solve", SHOPS, "--policy", policy, "--json").out)
+    run = json.loads(kstage("solve", "-", "--policy", policy, "--json", stdin=kstage("example", "weighted").out).out)
     validate(run)
     validator("allocation").validate(run["allocation"])
 

@@ -141,9 +141,7 @@ def _print_game(game: "Game", name: str) -> None:
     if game.bound != gamma(K):
         say(f"The sizes are rounded, so this adversary holds every algorithm to {game.held_to}.")
     if game.sample:
-        say(
-            f"The adversary played against the mean of {counted(len(game.sample), 'fresh start')}, which the table shows."
-        )
+        say(f"The adversary played against the mean of {counted(len(game.sample), 'fresh start')}.")
         say("The mean ratio is of further runs on that one instance. It is a sample, and proves nothing.")
         if len(game.sample) > 1 and len(set(game.sample)) == 1:
             say("Every run had the same ratio. If the algorithm is randomised, each start needs a seed of its own.")

@@ -2,7 +2,7 @@ import json
 from dataclasses import replace
 
 import exact
-from exact.policies.registry import POLICIES
+from exact.policies.registry import REGISTRY
 
 
 def piped(name, **options):
@@ -12,9 +12,9 @@ def piped(name, **options):
 def test_a_matching_gets_all_five_policies(kstage):
     outcome = kstage("compare", "-", stdin=piped("unweighted"))
     rows = {line.split()[0]: line.split()[1:] for line in outcome.out.splitlines()[3:8]}
-    assert list(rows) == list(POLICIES)
-    assert rows["regularized"] == ["3", "3/4", "3/4"]
-    assert rows["balance"] == ["17/6", "≈", "2.8333", "17/24", "≈", "0.7083", "none"]
+    assert list(rows) == [name for name, policy in REGISTRY.items() if policy.compared]
+    assert rows["regularized"] == ["3.0000", "0.7500", "0.7500"]
+    assert rows["balance"] == ["2.8333", "0.7083", "none"]
     assert "The offline optimum is 4." in outcome.out
 
 
@@ -31,7 +31,7 @@ def test_a_policy_that_cheats_is_rejected(kstage, monkeypatch):
     def cheat(stage, digits):
         return replace(stage, allocation={i.id: {c.id: i.count for c in i.choices} for i in stage.batch})
 
-    monkeypatch.setitem(POLICIES, "water-filling", (cheat, ("matching",)))
+    monkeypatch.setitem(REGISTRY, "water-filling", replace(REGISTRY["water-filling"], decide=cheat))
     outcome = kstage("compare", "-", stdin=piped("unweighted"))
     assert (outcome.code, outcome.out) == (1, "")
     assert "arrival 'u1' exceeds its count" in outcome.err

@@ -73,7 +73,7 @@ def test_numbers_are_rounded_to_the_nearest():
 
 
 def test_any_executor_gives_the_same_study_and_is_left_running(small, monkeypatch):
-    monkeypatch.setattr(study_module, "MAX_PENDING", 5)
+    monkeypatch.setattr("exact.model.tasks.MAX_PENDING", 5)
     with ThreadPoolExecutor(3) as pool:
         assert exact.experiment(**SMALL, executor=pool) == small
         assert pool.submit(int).result() == 0

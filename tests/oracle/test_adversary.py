@@ -7,7 +7,7 @@ import exact
 import proofs_check
 from exact.oracle.adversary import arena
 from exact.oracle.nesting import ceiling
-from exact.policies.registry import POLICIES
+from exact.policies.registry import REGISTRY
 
 
 def assert_held(game, K):
@@ -20,7 +20,7 @@ def assert_held(game, K):
 
 
 @pytest.mark.parametrize("K", [1, 2, 3, 4])
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("policy", [name for name, policy in REGISTRY.items() if not policy.whole])
 def test_every_policy_is_held(policy, K):
     assert_held(game := exact.adversary(K, policy), K)
     assert (game.ratio == exact.gamma(K)) == ("greedy" not in policy or K == 1)

@@ -7,7 +7,7 @@ import pytest
 
 import exact
 from exact.oracle.cases import cases
-from exact.oracle.conformance import conform, play
+from exact.oracle.conformance import Plan, play, run_plan
 from exact.oracle.protocol import Misbehaved
 from tests.oracle.baselines import Baseline
 from tests.oracle.peer import BOTH, MISTAKES, Peer
@@ -26,6 +26,10 @@ DESIGNED = {
     "no-disposal": "last-disposal",
     "overfilling": "brim",
 }
+
+
+def conform(implementation, cases, tolerance):
+    return run_plan(implementation, Plan(cases), tolerance)
 
 
 @pytest.fixture(scope="module")

@@ -7,11 +7,11 @@ import pytest
 import exact
 from exact.oracle import copies, verdicts
 from exact.oracle.cases import cases_for
-from exact.oracle.conformance import conform
+from exact.oracle.conformance import Plan, run_plan
 from exact.oracle.corners import TWO_COPIES, auction, matching
 from exact.oracle.standards import all_standards, read_standard
 from exact.oracle.wording import explain
-from exact.policies.registry import POLICIES, REGISTRY
+from exact.policies.registry import REGISTRY
 from tests.oracle.baselines import Baseline
 from tests.solvers.families import small_instance
 
@@ -23,7 +23,8 @@ RULES = {
     "water-filling": ("water-filling", None),
     "batched-msvv": ("regularized", "exp(x-1)"),
 }
-PAIRS = [(policy, model) for policy, (_, models) in POLICIES.items() for model in models]
+FRACTIONAL = [name for name, policy in REGISTRY.items() if not policy.whole]
+PAIRS = [(policy, model) for policy in FRACTIONAL for model in REGISTRY[policy].models]
 
 
 def designed(standard, models=("matching", "configuration")):
@@ -37,7 +38,7 @@ def test_every_policy_has_a_standard():
 @pytest.mark.parametrize("rule", RULES)
 def test_an_independent_implementation_passes(rule):
     standard = read_standard(*RULES[rule])
-    found = conform(Baseline(rule), designed(standard), TOLERANCE, standard=standard)
+    found = run_plan(Baseline(rule), Plan(designed(standard), standard), TOLERANCE)
     assert found.verdict == "pass" and len(found.outcomes) >= 24, found.failure.reasons
 
 
@@ -46,7 +47,7 @@ def test_another_algorithm_fails(rule, other, monkeypatch):
     monkeypatch.setattr("exact.oracle.conformance.SHRINKING_SECONDS", 0)
     monkeypatch.setattr("exact.oracle.conformance.GUESSING_SECONDS", 0)
     standard = read_standard(*RULES[other])
-    assert conform(Baseline(rule), designed(standard), TOLERANCE, standard=standard).failure.kind == "shortfall"
+    assert run_plan(Baseline(rule), Plan(designed(standard), standard), TOLERANCE).failure.kind == "shortfall"
 
 
 @pytest.mark.parametrize(("policy", "model"), PAIRS)
@@ -91,7 +92,7 @@ def test_small_shortfalls_add_up_over_a_batch():
 
 def test_a_vertex_of_weight_0_matters_only_to_water_filling():
     instance = matching({"a": (0, 1), "b": UNIT}, [(2, "ab")])
-    for policy in POLICIES:
+    for policy in FRACTIONAL:
         assert exact.judge(instance, {"u1": {"a": 1, "b": 1}}, 0, policy=policy).ok
         assert exact.judge(instance, {"u1": {"b": 1}}, 0, policy=policy).ok == (policy != "water-filling")
 
@@ -136,7 +137,7 @@ def test_any_asks_only_for_feasibility():
     assert (found.verdict, found.passes_as, found.passing_tolerance) == ("fail", (), None)
 
 
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("policy", FRACTIONAL)
 def test_a_sample_of_a_large_batch_rules_out_only_the_wrong_policies(policy, monkeypatch):
     monkeypatch.setattr(verdicts, "SAMPLE", 3)
     instance = exact.Instance.from_dict(exact.example("graph", K=2, size=20).to_dict())
