@@ -102,9 +102,8 @@ def test_a_count_is_served_copy_by_copy():
     found = exact.judge(TWO_COPIES, {"u1": {"c1": 1, "c2": 1}}, policy="online-greedy")
     assert (found.verdict, found.stages[0].shortfall[0], found.value) == ("fail", 1, 6)
     standard = read_standard("online-greedy")
-    found = conform(
-        Baseline("greedy-with-whole-counts"), designed(standard, ["configuration"]), TOLERANCE, standard=standard
-    )
+    plan = Plan(designed(standard, ["configuration"]), standard)
+    found = run_plan(Baseline("greedy-with-whole-counts"), plan, TOLERANCE)
     assert found.failure.case.name == "two-copies"
 
 
