@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -92,7 +92,8 @@ def command(
         again = ["kstage", "conform", *options, "--", *program]
     if as_json:
         settings = {"format": "kstage.conformance/1", "seed": seed, "hard": hard, "tolerance": write(allowed)}
-        document = settings | {"policy": policy, "regularizer": standard.regularizer} | findings(result)
+        document: dict[str, Any] = settings | {"policy": policy, "regularizer": standard.regularizer}
+        document |= findings(result)
         if failure is not None:
             document["failure"] |= {"saved": saved, "reproduce": again}
         say_json(document)

@@ -43,7 +43,8 @@ def command(
     reading: Reading,
 ) -> None:
     """Judge another implementation's output, stage by stage."""
-    from exact.oracle.judging import judge, read_tolerance
+    from exact.oracle.feasibility import read_tolerance
+    from exact.oracle.judging import judge
     from exact.oracle.standards import read_standard
     from exact.oracle.wording import as_flag, hints
 

@@ -267,8 +267,9 @@ def _play(
         instance = retarget(instance, k, loads)
 
     played = runs(K, waiting, f"stage {K} of {K}")
+    ratios: list[Fraction] = []
     if trials is None:
-        run, ratios = certified_run(instance, name, DIGITS, next(played), progress=progress), []
+        run = certified_run(instance, name, DIGITS, next(played), progress=progress)
     else:
         run, ratios = _mean_run(instance, name, played)
     if run.optimum != len(instance.offline) or (side_by_side and run.ratio > ceiling(instance)):

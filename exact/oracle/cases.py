@@ -178,7 +178,7 @@ def draw_instance(
         if limits.unit_capacities:
             return ONE
         if limits.bids_only:
-            return pick(BUDGETS)
+            return Fraction(pick(BUDGETS))
         return Fraction(pick(counts if model == "matching" else sizes) * pick((1, 2, 4)))
 
     def vertex(j: int) -> Vertex:

@@ -6,7 +6,7 @@ form, to which an allocation is easily added up. A policy that serves one arriva
 and merged amounts do not show which line got what.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -85,7 +85,7 @@ def deal_out(merged: Stage, lines: Sequence[Line], policy: Policy, tolerance: Fr
     the deal is forced until a line has a tie to break. With each line comes whether it is still forced there.
     """
     left = {arrival.id: dict(merged.allocation.get(arrival.id, {})) for arrival in merged.batch}
-    later_count = Counter({arrival.id: arrival.count for arrival in merged.batch})
+    later_count = defaultdict(Fraction, {arrival.id: arrival.count for arrival in merged.batch})
     held = list(merged.before.held)
     forced = True
     for line in lines:

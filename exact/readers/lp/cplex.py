@@ -1,6 +1,7 @@
 """The CPLEX LP format, with the ranges, constants and p/q that other solvers add to it."""
 
 import re
+from collections.abc import Container
 from fractions import Fraction
 
 from exact.lp.parts import Terms
@@ -192,7 +193,8 @@ class _Reader:
         elif not sides or self._at("relation"):
             sides.append((self._relation("<=, >=, = or free"), self._limit(), self.line))
         self._finish(sides, "the bound")
-        stated = {"<=": self.builder.upper, ">=": self.builder.lower, "=": self.builder.bound_lines}
+        builder = self.builder
+        stated: dict[str, Container[str]] = {"<=": builder.upper, ">=": builder.lower, "=": builder.bound_lines}
         if self.writer and any(name in stated[relation] for relation, _, _ in sides):
             raise self._two_of_one_name(name, "under Bounds")
         for relation, text, line in sides:

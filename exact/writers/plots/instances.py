@@ -143,7 +143,7 @@ def _draw_edges(
         ends = [x, below[j]], [1, 0]
         axes.plot(*ends, color="0.35" if allocation is None else "0.75", linewidth=0.6, zorder=1)
         if amount:
-            load = float(min(amount / (offline[j].capacity or amount), 1))
+            load = min(float(amount / (offline[j].capacity or amount)), 1)
             axes.plot(*ends, color=BLUE, alpha=0.3 + 0.7 * load, linewidth=1 + 3 * load, zorder=2)
         if model == "configuration" and len(carried) <= MAX_LABELLED_EDGES:
             # Labels at several heights keep clear of one another.
