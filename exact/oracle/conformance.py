@@ -72,7 +72,7 @@ def conform(
     True
     >>> result = exact.conform(first_fit, model="matching", policy="msvv")
     >>> result.ok, result.passes_as, result.failure.instance
-    (False, ('ranking',), <Instance: matching, 2 offline, 1 arrival, K = 1>)
+    (False, ('ranking',), <Instance: matching, 2 offline, 2 arrivals, K = 1>)
     """
     if timeout is not None:
         check_timeout(timeout)

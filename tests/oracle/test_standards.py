@@ -141,7 +141,8 @@ def test_a_sample_of_a_large_batch_rules_out_only_the_wrong_policies(policy, mon
     monkeypatch.setattr(verdicts, "SAMPLE", 3)
     instance = exact.Instance.from_dict(exact.example("graph", K=2, size=20).to_dict())
     found = exact.judge(instance, exact.solve(instance, policy).allocation, regularizer="x^7")
-    assert found.passes_as == (policy,)
+    # With capacities of 1, most whole answers are those of a whole policy too.
+    assert [name for name in found.passes_as if not read_standard(name).whole] == [policy]
 
 
 @pytest.mark.parametrize(
