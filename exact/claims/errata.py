@@ -24,11 +24,10 @@ MEANS = {
 """The paper's table of mean ratios: Online-GR, Batched-GR and PR-MCA."""
 
 SLIPS = (
-    "Section 3.3, proof of thm:b-matching: in the last sum over s, read f_s(y_(s+1)) for f_k(y_(s+1)).",
-    "Section 3.3, proof of the polynomial lemma: the base case uses part (iv) of prop:poly, not part (vi).",
-    "Section 4.2, the corollary's first part: read η_(j,τ′) for η_(j,τ).",
-    "Appendix B, proof of the configuration theorem: in one sum over s, read s for k.",
-    "Section 1: in the rounding bound, B_min must be the least n_j/ξ_icj, as footnote:integral has it.",
+    "Section 1: in the rounding bound, B_min must be the least n_j/ξ_icj, as the footnote on integral runs has it.",
+    "Proof of Theorem 1: in the last sum over s, read f_s(y_(s+1)) for f_k(y_(s+1)).",
+    "Proof of Lemma 1: the base case uses part (iv) of Proposition 1, not part (vi).",
+    "Appendix B, proof of Theorem 2: in one sum over s, read s for k.",
 )
 
 
@@ -55,7 +54,7 @@ def _reversed_example() -> Instance:
 @claim(
     "saturation",
     "errata",
-    "Section 3.3, lemma:structure",
+    "Proposition 2",
     "Every arrival outside U^(0) is fully matched.",
     instead="Put c_j = w_j·(1 − f_k(load)), and let α_i be the largest of 0 and the c_j next to i. Then x_ij > 0 "
     "implies c_j = α_i, and α_i > 0 implies that i is fully matched, which is all that the proof needs. This also "
@@ -67,9 +66,26 @@ def saturation(case: Case) -> Argument:
 
 
 @claim(
+    "corollary-index",
+    "errata",
+    "Corollary 1",
+    "H_jτ is at least the sum of η_jτ over τ′ ≥ τ.",
+    instead="The sum is of η_jτ′. This is the form that Coq proves.",
+)
+def corollary_index(case: Case) -> Argument:
+    users = [
+        {"id": f"u{k}", "configurations": [{"id": "c", "offers": [{"to": "v", "price": price}]}]}
+        for k, price in enumerate("112", 1)
+    ]
+    instance = Instance.from_dict({"model": "configuration", "offline": [{"id": "v"}], "stages": [[u] for u in users]})
+    witness = errata.corollary_index(Subject("the witness", instance).stages[1], [Fraction(1), Fraction(2)])
+    return _setting("K = 3, with one user a stage, who offers the one vertex v the prices 1, 1 and 2", witness)
+
+
+@claim(
     "last-beta",
     "errata",
-    "Section 4.3, sec:main proof",
+    "Section 4.3",
     "The dual is non-negative, where Δβ_j of the last stage sums over all j and τ.",
     instead="The sum is over τ alone, for the j at hand.",
 )
@@ -82,8 +98,8 @@ def last_beta(case: Case) -> Argument:
 @claim(
     "symmetry",
     "errata",
-    "Section 5.1, proof of thm:tightness",
-    "For any algorithm, all vertices have the same expected load in stage k, given that they are in V_k.",
+    "Theorem 3",
+    "In the proof: for any algorithm, all vertices have the same expected load in stage k, given that they are in V_k.",
     instead="Let ξ_k be the stage's expected total over |V_k|. The LP and the bound are then unchanged. The proof in "
     "Coq needs no permutation: its adversary drops the least loaded vertices.",
 )
@@ -95,7 +111,7 @@ def symmetry(case: Case) -> Argument:
 @claim(
     "second-derivative",
     "errata",
-    "Appendix B.1, apx:poly",
+    "Appendix B.1",
     "With m = K − k − 1, the second derivative at y* is (x − 2)·(1 − (1 − x − y*)/m)^(m−2).",
     instead="It is −((m + 1)/m)·(1 − y*)^(m−1). This is negative too, so y* is still the maximiser.",
 )
@@ -119,7 +135,7 @@ def any_order(case: Case) -> Argument:
 @claim(
     "unique-optimum",
     "errata",
-    "Section 3.2, sec:upper-bound",
+    "Algorithm 1",
     "Each stage's convex program has a unique optimal solution.",
     instead="Before the last stage, the loads of the vertices with positive weight are unique. The analysis holds for "
     "every optimal solution.",
@@ -134,7 +150,7 @@ def unique_optimum(case: Case) -> Argument:
 @claim(
     "any-convex",
     "errata",
-    "Section 3.2, rem:batched-water",
+    "Remark 1",
     "With equal weights, every strictly convex regularizer F gives the same solution.",
     instead="This holds if also F′ ≤ 1 on [0, 1], as it does for every F_k.",
 )
@@ -145,7 +161,7 @@ def any_convex(case: Case) -> Argument:
 @claim(
     "five-percent",
     "errata",
-    "Appendix C, apx:numerical",
+    "Appendix C",
     "PR-MCA earns over 5% more than both Online-GR and Batched-GR, in all scenarios.",
     instead="By the paper's own table, it does against Online-GR. Against Batched-GR it gains in every scenario, but "
     "by less in the symmetric ones.",

@@ -13,6 +13,8 @@ from exact.regularizers.derivation import chain
 from exact.stages.stage import Stage
 from proofs_check import Rejected
 from proofs_check.certificates.tables import Power
+from proofs_check.claims import citations
+from proofs_check.claims.argument import Argument
 from proofs_check.claims.variables import Part, StageView, Variables, view_stages
 from proofs_check.coq.kernel import Compilation
 
@@ -83,6 +85,10 @@ class Case:
     @property
     def coq_failed(self) -> bool:
         return self.kernel is not None and self.kernel.status == "failed"
+
+    @cached_property
+    def same_formulas(self) -> Argument:
+        return citations.same_formulas()
 
     @cached_property
     def chain(self) -> list[Power]:

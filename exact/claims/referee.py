@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
 
+from exact.claims import paper
 from exact.claims.evidence import MOST_HARD_STAGES, MOST_RUN_STAGES, Case
 from exact.claims.registry import CLAIMS, Claim, NotApplicable, Reach
 from exact.claims.report import HOLDS, Basis, Finding, Report, Status, tally
@@ -13,13 +14,14 @@ from exact.model.instance import Instance, require_instance
 from exact.model.numbers import describe, read_number, read_stages, show, with_decimal
 from exact.model.progress import Progress, silent
 from proofs_check import Rejected
+from proofs_check.claims import citations
 from proofs_check.claims.argument import Argument, Refuted
 from proofs_check.claims.upper_bound import achievable
-from proofs_check.coq.kernel import THEOREMS, compile_proofs
+from proofs_check.coq.kernel import THEOREMS, Compilation, compile_proofs
 from proofs_check.shared import formulas
 
 SECTIONS = [import_module(f"exact.claims.{name}").__name__ for name in ("theorems", "runs", "errata")]
-"""Importing a section registers its claims. Reports keep this order."""
+"""Importing a section registers its claims. About one statement, reports keep this order."""
 
 MAIN_THEOREMS = ("guarantee", "upper-bound")
 
@@ -46,13 +48,15 @@ class _Referee:
         scopes = {"examples": "every second stage", "runs": "the runs", "errata": "the witness"}
         scope = scopes.get(claim.reach, "every K" if K is None else f"K = {K}")
         coq = tuple(f"{name}: {THEOREMS[name]}" for name in claim.coq if not self.case.coq_failed)
-        failed = Finding(
-            claim.id, claim.statement, "undecided", "none", claim.place, scope, (), (), claim.needs, coq, claim.instead
-        )
-        cited: Basis | None = ("Coq+words" if claim.partly else "Coq") if coq else None
+        place = "; ".join(paper.place(number) if number in paper.PARTS else number for number in claim.about)
+        failed = Finding(claim.id, claim.statement, "undecided", "none", place, scope, (), (), claim.needs, coq)
+        failed = replace(failed, instead=claim.instead, number=_number(claim.about))
+        cited: Basis | None = "Coq" if coq else None
         if missing:
             return replace(failed, evidence=(f"It rests on {', '.join(missing)}, which could not be established.",))
         try:
+            if coq:
+                citations.require_stated(claim.coq)
             argument = claim.decide(self.case)
         except Undecided as reason:
             return replace(failed, evidence=(f"Not decided: {reason}.",))
@@ -70,9 +74,18 @@ class _Referee:
         return replace(found, evidence=argument.steps, assumes=argument.assumes, basis=basis)
 
 
+def _number(about: tuple[str, ...]) -> str:
+    """Such as "Lemma 3", "Theorems 1 and 2" or "Lemma 3, Corollary 1"."""
+    kinds = {number.split()[0] for number in about}
+    if len(about) > 1 and len(kinds) == 1:
+        return f"{kinds.pop()}s {' and '.join(number.split()[1] for number in about)}"
+    return ", ".join(about)
+
+
 def _claims_with(*reaches: Reach) -> list[Claim]:
+    """In the paper's order. About one statement, what is proved comes before what is checked on runs."""
     found = [claim for claim in CLAIMS.values() if claim.reach in reaches]
-    return sorted(found, key=lambda claim: SECTIONS.index(claim.decide.__module__))
+    return sorted(found, key=lambda claim: (paper.position(claim.about[0]), SECTIONS.index(claim.decide.__module__)))
 
 
 def _read_ratio(value: object) -> Fraction:
@@ -89,7 +102,7 @@ def _ratio_claim(K: int, ratio: object) -> Claim:
     name = ratio.strip() if isinstance(ratio, str) and len(ratio) <= 80 else show(asked)
     statement = f"A ratio of {name} can be guaranteed in {K} stage{'s' * (K > 1)}."
     theorem = CLAIMS["guarantee" if asked <= best else "upper-bound"]
-    asking = replace(theorem, id="ratio", place="your claim", statement=statement, needs=(theorem.id,))
+    asking = replace(theorem, id="ratio", about=("your claim",), statement=statement, needs=(theorem.id,))
     return replace(asking, decide=lambda _: achievable(K, asked))
 
 
@@ -102,50 +115,67 @@ def _compiled(case: Case) -> Argument:
 COQ = Claim(
     "coq",
     "every K",
-    "proofs_check/coq/Statements.v",
-    "Coq accepts its theorems, with no axioms.",
+    ("Statements.v",),
+    "Coq accepts its theorems, on the axioms of the reals alone.",
     _compiled,
     coq=tuple(THEOREMS),
 )
 
 
-def _chosen(id: object, among: list[Claim]) -> Claim:
-    for claim in among:
-        if claim.id == id:
-            return claim
-    if isinstance(id, str) and id in CLAIMS:
-        reach = CLAIMS[id].reach
-        hints = {"runs": "is checked on runs, so give K or an instance", "errata": "is one of the errata"}
-        hint = "is not an erratum" if among[0].reach == "errata" else hints.get(reach, "")
-        raise InputError(f"claim: {id} {hint}")
-    raise InputError(f"claim: {describe(id)} is unknown; the claims are {', '.join(claim.id for claim in among)}")
+def _about(name: object, among: list[Claim]) -> list[Claim]:
+    """The claims about the statement with this number, title or label."""
+    numbers = paper.numbers_named(name) if isinstance(name, str) else set()
+    return [claim for claim in among if numbers.intersection(claim.about)]
 
 
-def _verdict(claims: list[Finding], K: int | None) -> str:
-    """The first line where the main theorems hold. It speaks for every claim but the user's own."""
+def _chosen(name: object, among: list[Claim]) -> list[Claim]:
+    """The claims that `--claim` names. Raises InputError, with what to do instead, if it names none of `among`."""
+    id = name.strip().lower() if isinstance(name, str) else None
+    if chosen := [claim for claim in among if claim.id == id] or _about(name, among):
+        return chosen
+    elsewhere = [CLAIMS[id]] if id in CLAIMS else _about(name, list(CLAIMS.values()))
+    if not elsewhere:
+        known = ", ".join(claim.id for claim in among)
+        raise InputError(
+            f"claim: {describe(name)} is unknown; give a number such as 'Lemma 3', or an id. The claims are {known}"
+        )
+    if among[0].reach == "errata":
+        raise InputError(f"claim: {name} {'is not an' if id in CLAIMS else 'has no'} erratum")
+    if elsewhere[0].reach == "runs":
+        raise InputError(f"claim: {name} is checked on runs, so give K or an instance")
+    raise InputError(f"claim: {name} is one of the errata")
+
+
+def _verdict(claims: list[Finding], K: int | None, compiled: bool) -> str:
+    """The first sentence where the main theorems hold. It says "verified" only if Coq has just accepted them."""
     failing = [found for found in claims if found.status not in HOLDS]
     if any(found.id != "ratio" for found in failing):
         return tally(claims)
-    named, decimal = "Γ(K) = 1 − (1 − 1/K)^K is verified for every K", ""
+    ratio, decimal = "Γ(K) = 1 − (1 − 1/K)^K", " for every K"
     if K is not None:
         value, _, rounded = with_decimal(formulas.gamma(K)).partition(" ")
-        value = f"1 − ({K - 1}/{K})^{K} ≈ {value[1:]}" if value.startswith("≈") else value
-        named, decimal = f"Γ({K}) = {value} is verified", rounded and f" ({rounded.removeprefix('= ')})"
-    yours = (f" The claim {found.id!r} is {found.status}." for found in failing)
-    return f"{named}: the algorithms reach it{decimal}, and none does better.{''.join(yours)}"
+        ratio = f"Γ({K}) = 1 − ({K - 1}/{K})^{K} ≈ {value[1:]}" if value.startswith("≈") else f"Γ({K}) = {value}"
+        decimal = rounded and f" ({rounded.removeprefix('= ')})"
+    verdict = "is verified" if compiled else "is the best ratio"
+    yours = "".join(f" The claim {found.id!r} is {found.status}." for found in failing)
+    return f"{ratio} {verdict}: the algorithms reach it{decimal}, and none does better.{yours}"
 
 
-def _remarks(case: Case, claims: list[Finding], compiled: bool) -> list[str]:
-    """Where a smaller K stood in for the one asked, and how much Coq had to do with the report."""
+def _whether_coq_ran(kernel: Compilation | None) -> str:
+    if kernel is None:
+        return "Coq did not run: its proofs are cited, not compiled. --coq compiles them."
+    if kernel.status == "compiled":
+        return "Coq ran just now, and accepted the proofs."
+    return "Coq did not run: it is not installed." if kernel.status == "absent" else "Coq ran, and the proofs failed."
+
+
+def _remarks(case: Case, claims: list[Finding]) -> list[str]:
+    """Where a smaller K stood in for the one asked."""
     remarks, ids, K = [], {found.id for found in claims}, case.K or 1
     if K > MOST_HARD_STAGES and "hard-run" in ids:
         remarks.append(f"hard-run follows from the proof for every K. Its run has the smaller K = {MOST_HARD_STAGES}.")
     if K > MOST_RUN_STAGES and case.instance is None and ids & {claim.id for claim in _claims_with("runs")}:
         remarks.append(f"The built-in runs have at most {MOST_RUN_STAGES} stages, a smaller K than was asked.")
-    if any(found.coq for found in claims):
-        state = "compiled just now." if compiled else "not compiled just now."
-        hint = "" if case.kernel else " --coq compiles them."
-        remarks.append(f"Coq: theorems for its kernel, over the rationals, {state}{hint}")
     return remarks
 
 
@@ -161,7 +191,8 @@ def verify(
     """Decide the paper's claims for K, or with no K and no instance, for every K.
 
     The claims on runs use `instance`, or built-in ones if only K is given. `ratio` adds the claim that this ratio can
-    be guaranteed in K stages. `claim` keeps the claim with that id alone. `coq` also compiles the Coq proofs.
+    be guaranteed in K stages. `claim` keeps only the claims that it names: an id, or a statement's number,
+    title or LaTeX label, such as "Lemma 3". `coq` also compiles the Coq proofs.
 
     >>> import exact
     >>> report = exact.verify(3, ratio="19/27")
@@ -181,7 +212,7 @@ def verify(
         extra.append(_ratio_claim(K, ratio))
     if claim is not None:
         chosen = _chosen(claim, wanted + extra)
-        wanted = [] if chosen in extra else [chosen]
+        wanted = [each for each in chosen if each not in extra]
 
     if coq:
         progress("compiling the Coq proofs")
@@ -192,13 +223,19 @@ def verify(
         try:
             claims.append((every if found.reach == "every K" else given).decide(found))
         except NotApplicable as reason:
-            if claim is not None:
+            if claim is not None and len(wanted) == 1:
                 raise InputError(f"claim: {found.id} does not apply here: {reason}") from None
             notes.append(f"{found.id} is left out: {reason}.")
     compiled = case.kernel is not None and case.kernel.status == "compiled"
-    notes += _remarks(case, claims, compiled)
+    notes += _remarks(case, claims)
+    if claim is not None:
+        corrected = [each.id for each in _about(claim, _claims_with("errata"))]
+        notes += [f"`kstage errata --claim {id}` has a correction to this statement." for id in corrected]
     main = set(MAIN_THEOREMS) <= {found.id for found in claims if found.status in HOLDS}
-    ok, summary = all(found.status in HOLDS for found in claims), _verdict(claims, K) if main else tally(claims)
+    ok = all(found.status in HOLDS for found in claims)
+    summary = _verdict(claims, K, compiled) if main else tally(claims)
+    if any(found.coq for found in claims) or coq:
+        summary += f" {_whether_coq_ran(case.kernel)}"
     return Report(ok, summary, tuple(claims), tuple(notes), K, formulas.gamma(K) if main and K else None, compiled)
 
 
@@ -207,16 +244,16 @@ def errata(*, claim: str | None = None, progress: Progress = silent) -> Report:
 
     >>> import exact
     >>> report = exact.errata()
-    >>> report.ok, report.claims[0].id, report.claims[0].status
-    (True, 'saturation', 'refuted')
+    >>> report.ok, report.claims[3].number, report.claims[3].id, report.claims[3].status
+    (True, 'Proposition 2', 'saturation', 'refuted')
     """
     from exact.claims.errata import SLIPS
 
     referee = _Referee(Case(progress=progress))
     wanted = _claims_with("errata")
-    claims = tuple(map(referee.decide, wanted if claim is None else [_chosen(claim, wanted)]))
+    claims = tuple(map(referee.decide, wanted if claim is None else _chosen(claim, wanted)))
     if sound := all(map(referee.holds, MAIN_THEOREMS)):
-        summary = "The paper's main theorems hold. Their proofs are in Coq, and `kstage verify --coq` compiles them."
+        summary = "The paper's main theorems hold, by proofs in Coq that `kstage verify --coq` compiles."
         summary += " The points below are small, and each has a short repair."
     else:
         summary = "The paper's main theorems could not be established just now; `kstage verify` says why."

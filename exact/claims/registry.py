@@ -26,25 +26,26 @@ Decide = Callable[["Case"], Argument]
 class Claim:
     """`decide` gathers evidence and hands it to `proofs_check`. It is not called unless all of `needs` hold.
 
-    `place` is the section and the label in the paper's source. `coq` names the theorems that prove the claim,
-    or if `partly`, some of it. `instead` says what holds in place of an erratum.
+    `about` has the numbers of the paper's statements, as in `paper.PARTS`. `coq` names the theorems that prove the
+    claim. `instead` says what holds in place of an erratum.
     """
 
     id: str
     reach: Reach
-    place: str
+    about: tuple[str, ...]
     statement: str
     decide: Decide
     needs: tuple[str, ...] = ()
     coq: tuple[str, ...] = ()
-    partly: bool = False
     instead: str | None = None
 
 
 CLAIMS: dict[str, Claim] = {}
-"""By id. Within a section, in the order of the report."""
+"""By id. Claims about one statement are reported in this order."""
 
 
-def claim(id: str, reach: Reach, place: str, statement: str, **options: Any) -> Callable[[Decide], Claim]:
-    """`options` are the later fields of `Claim`."""
-    return lambda decide: CLAIMS.setdefault(id, Claim(id, reach, place, statement, decide, **options))
+def claim(id: str, reach: Reach, about: str, statement: str, **options: Any) -> Callable[[Decide], Claim]:
+    """`about` has one number, or several with " and " between them. `options` are the later fields of `Claim`."""
+    return lambda decide: CLAIMS.setdefault(
+        id, Claim(id, reach, tuple(about.split(" and ")), statement, decide, **options)
+    )

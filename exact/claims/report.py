@@ -9,7 +9,7 @@ from exact.model.display import Result, Rows
 from exact.model.numbers import write
 
 Status = Literal["proved", "checked", "refuted", "undecided"]
-Basis = Literal["Coq", "Coq+words", "computed", "words", "none"]
+Basis = Literal["Coq", "computed", "words", "none"]
 HOLDS = ("proved", "checked")
 
 
@@ -19,7 +19,8 @@ class Finding(Result):
 
     `assumes` lists the facts that the steps take on trust, and `needs` the claims that they build on. `coq` says what a
     Coq theorem covers of the claim, and `instead` what holds in place of an erratum. `basis` is what stands behind the
-    status: Coq's theorems, a computation just now, or computed steps that are joined in words.
+    status: Coq's theorems, a computation just now, or computed steps that are joined in words. `number` is
+    the statement's number in the paper, such as "Lemma 3", or its section if it has none.
     """
 
     id: str
@@ -34,6 +35,7 @@ class Finding(Result):
     coq: tuple[str, ...] = ()
     instead: str | None = None
     basis: Basis = "none"
+    number: str = ""
 
     def _headline(self) -> str:
         return f"{self.id} is {self.status} ({self.basis}). {self.statement}"
@@ -61,12 +63,11 @@ class Report(Result):
     coq_compiled: bool = False
 
     def _headline(self) -> str:
-        unrun = ["Coq's proofs were not compiled."] * (not self.coq_compiled and any(c.coq for c in self.claims))
-        return " ".join(dict.fromkeys([self.summary, tally(self.claims), *unrun]))
+        return " ".join(dict.fromkeys([self.summary, tally(self.claims)]))
 
     def _rows(self) -> Rows:
         errata = any(found.instead for found in self.claims)
-        fields = ("status", "id", "statement", "instead") if errata else ("status", "id", "basis", "statement")
+        fields = ("number", "status", "id", *(("statement", "instead") if errata else ("basis", "statement")))
         return fields, ([getattr(found, field) for field in fields] for found in self.claims)
 
     def to_dict(self) -> dict[str, Any]:

@@ -13,9 +13,7 @@ from proofs_check.claims import configuration, matching
 from proofs_check.claims import examples as second_stages
 from proofs_check.claims.argument import Argument
 
-EXAMPLES = "Section 3.1, sec:example"
-PROPERTIES = "Section 4.2"
-REMARKS = "Section 3.2"
+EXAMPLES = "Section 3.1"
 
 
 def first_batch(instance: Instance) -> list[list[int]]:
@@ -27,7 +25,7 @@ def first_loads(instance: Instance, policy: str) -> list[Fraction]:
     return [after.load(j) for j in range(len(instance.offline))]
 
 
-@claim("example-unweighted", "examples", EXAMPLES, "At worst, BALANCE earns 17/24 and a batch 3/4.")
+@claim("example-unweighted", "examples", EXAMPLES, "BALANCE guarantees 17/24 here, and a batch 3/4.")
 def example_unweighted(case: Case) -> Argument:
     instance = examples.unweighted()
     graph, online, batched = (
@@ -72,16 +70,14 @@ def _on_runs(
 @claim(
     "dual-assignment",
     "runs",
-    "Sections 3.3 and 4.3, sec:primal-dual and sec:main proof",
+    "Theorem 1 and Theorem 2",
     "The dual has the run's value, and is Γ(K)-feasible.",
 )
 def dual_assignment(case: Case) -> Argument:
     return _on_runs(case, lambda on: configuration.dual_assignment(on.stages))
 
 
-@claim(
-    "decomposition", "runs", "Section 3.3, lemma:structure", "Parts are uniform, monotone and saturated, as corrected."
-)
+@claim("decomposition", "runs", "Proposition 2", "The runs' parts are uniform, monotone and saturated.")
 def decomposition(case: Case) -> Argument:
     def decide(on: Subject) -> str:
         return matching.decomposition(on.stages, matching.weights_of(on.certificate["instance"]))
@@ -89,42 +85,22 @@ def decomposition(case: Case) -> Argument:
     return _on_runs(case, decide, matchings=True, early=True)
 
 
-@claim(
-    "multipliers",
-    "runs",
-    f"{PROPERTIES}, lem:KKT restate",
-    "Multipliers are stationary and complementary, with θ = 0.",
-)
+@claim("multipliers", "runs", "Lemma 2", "The solver's multipliers are stationary and complementary.")
 def multipliers(case: Case) -> Argument:
     return _on_runs(case, lambda on: configuration.multipliers(on.stages), early=True)
 
 
-@claim(
-    "disposal",
-    "runs",
-    f"{PROPERTIES}, lem:preempt monotone and its corollary",
-    "An optimum disposes only when full, and of the cheapest.",
-)
+@claim("disposal", "runs", "Lemma 3 and Corollary 1", "The runs dispose only when full, and of the cheapest.")
 def disposal(case: Case) -> Argument:
     return _on_runs(case, lambda on: configuration.disposal(on.stages), early=True)
 
 
-@claim(
-    "last-stage",
-    "runs",
-    f"{PROPERTIES}, lem:dual restate theta K",
-    "In the last stage, π is 0 up to θ, and w − θ above it.",
-)
+@claim("last-stage", "runs", "Lemma 4", "The solver's last π is 0 up to θ, and w − θ above it.")
 def last_stage(case: Case) -> Argument:
     return _on_runs(case, lambda on: configuration.last_stage(on.stages))
 
 
-@claim(
-    "equal-weights",
-    "runs",
-    f"{REMARKS}, rem:batched-water",
-    "With equal weights, any strictly convex F with F′ ≤ 1 works.",
-)
+@claim("equal-weights", "runs", "Remark 1", "With equal weights, any strictly convex F, F′ ≤ 1, works.")
 def equal_weights(case: Case) -> Argument:
     def decide(on: Subject) -> str:
         return f"with weights of 1, {matching.equal_weights(on.unweighted.certificate)}"
@@ -135,8 +111,8 @@ def equal_weights(case: Case) -> Argument:
 @claim(
     "balance",
     "runs",
-    f"{REMARKS}, the remark after rem:batched-water",
-    "With batches of one, e^(x−1) in place of f_k gives BALANCE.",
+    "Remark 2",
+    "With batches of one, e^(x−1) for f_k gives BALANCE.",
 )
 def balance(case: Case) -> Argument:
     def decide(on: Subject) -> str:
@@ -148,8 +124,8 @@ def balance(case: Case) -> Argument:
 @claim(
     "balance-ratio",
     "runs",
-    f"{REMARKS}, the last remark",
-    "Runs of BALANCE on n unweighted arrivals earn at least Γ(n).",
+    "Remark 3",
+    "Runs of BALANCE on n unweighted arrivals earn Γ(n).",
 )
 def balance_ratio(case: Case) -> Argument:
     def decide(on: Subject) -> str:
@@ -158,9 +134,7 @@ def balance_ratio(case: Case) -> Argument:
     return _on_runs(case, decide, matchings=True)
 
 
-@claim(
-    "models-agree", "runs", "Appendix A, apx:connection", "A matching is a configuration instance, with the same run."
-)
+@claim("models-agree", "runs", "Remark 4 and Appendix A", "A matching is a configuration instance with the same run.")
 def models_agree(case: Case) -> Argument:
     def decide(on: Subject) -> str:
         return matching.models_agree(on.certificate, on.instance.as_configuration().to_dict())

@@ -1,162 +1,124 @@
-"""The claims about the polynomials, Γ and the upper bound: proved for the given K, or for every K."""
+"""The claims that are proved, for the given K or for every K. Coq proves every numbered statement."""
 
 from dataclasses import replace
 
 from exact.bounds.factor_revealing import solve_factor_revealing
 from exact.claims.evidence import MOST_HARD_STAGES, Case, Subject
-from exact.claims.registry import NotApplicable, claim
+from exact.claims.registry import NotApplicable, Reach, claim
 from exact.errors import Undecided
 from exact.model import examples
 from exact.regularizers.derivation import maximisers
 from exact.regularizers.recursion import gamma
-from proofs_check.claims import asymptotics, chains, citations, polynomials, upper_bound
+from proofs_check.claims import asymptotics, chains, polynomials, upper_bound
 from proofs_check.claims.argument import Argument
 
-POLYNOMIALS = "Section 2.4, prop:poly"
-INTRODUCTION = "Section 1, sec:intro"
-TIGHTNESS = "Section 5, thm:tightness"
+TIGHTNESS = "Theorem 3"
 
 
 def _by_coq(case: Case) -> Argument:
     """For a claim that has no proof but Coq's."""
     if case.coq_failed:
         raise Undecided("its proof is in Coq, and the Coq proofs failed to compile")
-    return citations.same_formulas()
+    return replace(case.same_formulas, scope="every K")
+
+
+def _proved_in_coq(id: str, about: str, statement: str, *theorems: str, reach: Reach = "both") -> None:
+    claim(id, reach, about, statement, coq=theorems)(_by_coq)
+
+
+@claim("gamma-values", "every K", "Section 1", "Γ(1) = 1, Γ(2) = 3/4 and Γ(3) = 19/27.", needs=("gamma",))
+def gamma_values(case: Case) -> Argument:
+    return asymptotics.first_values()
+
+
+_proved_in_coq("gamma-decreases", "Section 1", "Γ(K + 1) < Γ(K).", "ratio_limit", reach="every K")
+_proved_in_coq("gamma-limit", "Section 1", "Γ(K) tends to 1 − 1/e from above.", "ratio_limit", reach="every K")
+
+
+@claim("gamma-expansion", "every K", "Section 1", "Γ(K) = 1 − 1/e + 1/(2eK) + O(1/K²).", needs=("gamma",))
+def gamma_expansion(case: Case) -> Argument:
+    return asymptotics.expansion()
 
 
 @claim(
     "recursion",
     "both",
-    f"{POLYNOMIALS} (i)",
-    "The recursion gives f_k(x) = (1 − (1 − x)/(K − k))^(K − k).",
-    coq=("recursion",),
+    "Proposition 1 (i)",
+    "The recursion gives f_k = (1 − (1 − x)/(K − k))^(K − k).",
+    coq=("proposition_1_i",),
 )
 def recursion(case: Case) -> Argument:
-    return polynomials.recursion_at(case.chain, maximisers(case.K)) if case.K else polynomials.recursion()
+    return polynomials.recursion_at(case.chain, maximisers(case.K)) if case.K else _by_coq(case)
 
 
-@claim(
-    "convexity",
-    "both",
-    f"{POLYNOMIALS} (ii)",
-    "For k < K, f_k increases and F_k is strictly convex.",
-    needs=("recursion",),
+_proved_in_coq(
+    "convexity", "Proposition 1 (ii)", "For k < K, f_k increases and F_k is strictly convex.", "proposition_1_ii"
 )
-def convexity(case: Case) -> Argument:
-    return polynomials.convexity()
-
-
-@claim("exponential", "both", f"{POLYNOMIALS} (iii)", "f_k(x) ≤ e^(x−1) on [0, 1].", needs=("recursion",))
-def exponential(case: Case) -> Argument:
-    return polynomials.exponential()
-
-
-@claim(
-    "exponential-limit", "every K", f"{POLYNOMIALS} (iii)", "As K grows, f_1(x) tends to e^(x−1).", needs=("recursion",)
+_proved_in_coq("exponential", "Proposition 1 (iii)", "f_k(x) ≤ e^(x−1) on [0, 1].", "proposition_1_iii")
+_proved_in_coq(
+    "exponential-limit",
+    "Proposition 1 (iii)",
+    "As K grows, f_1(x) tends to e^(x−1).",
+    "proposition_1_iii",
+    reach="every K",
 )
-def exponential_limit(case: Case) -> Argument:
-    return asymptotics.exponential_limit()
-
-
-@claim(
-    "diagonal",
-    "both",
-    "Section 3.3, proof of thm:b-matching",
-    "For k < K, f_k(x) ≥ x and f_k(1) = 1.",
-    needs=("recursion",),
-)
-def diagonal(case: Case) -> Argument:
-    return polynomials.diagonal()
 
 
 @claim(
     "gamma",
     "both",
-    f"{POLYNOMIALS} (iv)",
+    "Proposition 1 (iv)",
     "The least 1 − (1 − y)·f_1(y) is Γ(K) = 1 − (1 − 1/K)^K.",
     needs=("recursion",),
-    coq=("ratio_from_recursion",),
+    coq=("proposition_1_iv",),
 )
 def least_value(case: Case) -> Argument:
-    return chains.least_value(case.chain, gamma(case.K)) if case.K else polynomials.gamma()
+    return chains.least_value(case.chain, gamma(case.K)) if case.K else _by_coq(case)
 
 
-@claim(
-    "polynomial-lemma",
-    "both",
-    "Section 3.3, lem:polynomial inequality 2",
-    "The polynomial inequality holds for every k, and is tight.",
-    needs=("recursion", "gamma"),
-    coq=("polynomial_lemma",),
-    partly=True,
+_proved_in_coq(
+    "optimum-exists",
+    "Algorithm 1 and Algorithm 2",
+    "Each stage has an optimal solution.",
+    "algorithm_1_runs",
+    "algorithm_2_runs",
 )
-def polynomial_lemma(case: Case) -> Argument:
-    return polynomials.polynomial_lemma()
 
 
 @claim(
     "guarantee",
     "both",
-    "Sections 3.2 and 4.1, thm:b-matching and thm:main result configuration allocation",
+    "Theorem 1 and Theorem 2",
     "Both algorithms earn at least Γ(K) of the optimum.",
-    needs=("convexity", "diagonal", "polynomial-lemma"),
-    coq=("algorithm_guarantee", "algorithm_exists", "stage_program_reduces", "guarantee", "matching_guarantee"),
+    needs=("gamma",),
+    coq=("theorem_1", "theorem_2", "algorithm_exists"),
 )
 def guarantee(case: Case) -> Argument:
     return _by_coq(case)
 
 
-@claim(
-    "water-filling",
-    "both",
-    "Section 3.2, rem:batched-water",
-    "With weights of 1, water-filling needs no K and earns Γ(K).",
-    coq=("water_filling_guarantee",),
+_proved_in_coq("water-filling", "Remark 1", "With weights of 1, water-filling earns Γ(K).", "water_filling_guarantee")
+_proved_in_coq(
+    "exponential-ratio", "Remark 2", "With e^(x−1) for every f_k, a run earns 1 − 1/e.", "exponential_guarantee"
 )
-def water_filling(case: Case) -> Argument:
-    return _by_coq(case)
-
-
-@claim(
-    "balance-guarantee",
-    "both",
-    "Section 3.2, the last remark",
-    "On n unweighted arrivals, BALANCE earns at least Γ(n).",
-    coq=("balance_guarantee",),
+_proved_in_coq(
+    "balance-guarantee", "Remark 3", "On n unweighted arrivals, BALANCE earns at least Γ(n).", "balance_guarantee"
 )
-def balance_guarantee(case: Case) -> Argument:
-    return replace(_by_coq(case), scope="every n")
-
-
-@claim("gamma-values", "every K", INTRODUCTION, "Γ(1) = 1, Γ(2) = 3/4 and Γ(3) = 19/27.", needs=("gamma",))
-def gamma_values(case: Case) -> Argument:
-    return asymptotics.first_values()
-
-
-@claim("gamma-decreases", "every K", INTRODUCTION, "Γ(K + 1) < Γ(K).", needs=("recursion", "gamma"))
-def gamma_decreases(case: Case) -> Argument:
-    return asymptotics.decreasing()
-
-
-@claim(
-    "gamma-expansion", "every K", f"{INTRODUCTION}, footnote", "Γ(K) = 1 − 1/e + 1/(2eK) + O(1/K²).", needs=("gamma",)
+_proved_in_coq("diagonal", "Section 3.3", "For k < K, f_k(x) ≥ x and f_k(1) = 1.", "above_diagonal")
+_proved_in_coq(
+    "structure", "Proposition 2", "Parts are uniform, monotone and, as corrected, saturated.", "proposition_2"
 )
-def gamma_expansion(case: Case) -> Argument:
-    return asymptotics.expansion()
-
-
-@claim("gamma-limit", "every K", INTRODUCTION, "Γ(K) tends to 1 − 1/e from above.", needs=("gamma-expansion",))
-def gamma_limit(case: Case) -> Argument:
-    return asymptotics.limit()
-
-
-@claim(
-    "online-gap",
-    "both",
-    "Section 5, rem:online-matching-with-finite-nodes",
-    "For K ≥ 2, Γ(K) < (1 − 1/e)·(1 + 1/(2K)).",
-    needs=("gamma",),
+_proved_in_coq("polynomial-lemma", "Lemma 1", "The polynomial inequality holds for every k.", "lemma_1")
+_proved_in_coq("multipliers-exist", "Lemma 2", "Stationary, complementary multipliers exist, with θ = 0.", "lemma_2")
+_proved_in_coq("disposal-fills", "Lemma 3", "A vertex disposes at a price only if it is full there.", "lemma_3")
+_proved_in_coq("load-rises", "Corollary 1", "Loads never fall, and what is disposed of meets f_k = 1.", "corollary_1")
+_proved_in_coq(
+    "last-dual", "Lemma 4", "In the last stage, π is 0 up to θ, and w − θ above it.", "lemma_4", "last_stage_duality"
 )
+_proved_in_coq("kkt", "Proposition 3", "A stage has a saddle point, which meets the KKT conditions.", "proposition_3")
+
+
+@claim("online-gap", "both", "Remark 5", "For K ≥ 2, Γ(K) < (1 − 1/e)·(1 + 1/(2K)).", needs=("gamma",))
 def online_gap(case: Case) -> Argument:
     if case.K == 1:
         raise NotApplicable("it is about K ≥ 2")
@@ -179,9 +141,9 @@ def printed_dual(case: Case) -> Argument:
     "upper-bound",
     "both",
     TIGHTNESS,
-    "The LP's optimum is Γ(K)·KN, and no algorithm beats Γ(K).",
+    "No algorithm beats Γ(K), the optimum of the LP over KN.",
     needs=("hard-instance", "printed-dual"),
-    coq=("factor_revealing_lp", "no_algorithm_does_better", "no_random_algorithm_does_better"),
+    coq=("theorem_3", "factor_revealing_lp"),
 )
 def tightness(case: Case) -> Argument:
     if case.K is None:

@@ -20,7 +20,7 @@ def command(claim: ClaimOption = None, json: JsonFlag = False) -> None:
     else:
         say_wrapped(report.summary)
         for found in report.claims:
-            say("", f"{found.id} ({found.place})")
+            say("", f"{found.place}: {found.id}")
             say_wrapped(found.statement, "  As printed: ")
             say("  Witness:" if found.status == "refuted" else "  Undecided:")
             say_steps(found)

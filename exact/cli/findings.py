@@ -20,7 +20,12 @@ _LONE_FRACTION = re.compile(r"(?:^|(?<= ))(?<![-+−] )−?[0-9]{1,20}/[1-9][0-9
 """A fraction that is a whole value, and no term or factor of one."""
 
 ClaimOption = Annotated[
-    str | None, typer.Option("--claim", metavar="ID", help="Show this claim alone, with its evidence.")
+    str | None,
+    typer.Option(
+        "--claim",
+        metavar="NAME",
+        help="Show one statement's evidence: give 'Lemma 3', a title, a LaTeX label or an id.",
+    ),
 ]
 
 

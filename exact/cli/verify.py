@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from exact.cli.findings import ClaimOption, say_steps, say_wrapped, with_decimals
+from exact.cli.findings import ClaimOption, say_steps, say_wrapped
 from exact.cli.inputs import Reading, reads_instance
 from exact.cli.terminal import FAILS, UNDECIDED, JsonFlag, progress, say, say_json
 from exact.model.numbers import read_stages
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _say_in_full(found: Finding) -> None:
-    say_wrapped(found.statement, f"{found.id}: ")
+    say_wrapped(found.statement, f"{found.number}, {found.id}: ")
     say("")
     facts = [
         ("Status", found.status),
@@ -35,19 +35,27 @@ def _say_in_full(found: Finding) -> None:
     say_steps(found)
 
 
+def _say_summary(report: Report) -> None:
+    """The verdict, and under it whether Coq ran."""
+    say(*report.summary.replace(". Coq ", ".\nCoq ").splitlines(), "")
+
+
 def _say_overview(report: Report, on: str) -> None:
-    say(report.summary, "")
+    """One line for each claim, under the paper's number for it."""
     columns = [(found.status, found.id, found.basis) for found in report.claims]
     left, middle, right = (max(map(len, column)) for column in zip(*columns, strict=True))
+    width = max(len(found.number) for found in report.claims)
     for found in report.claims:
-        say(f"{found.status:<{left}}  {found.id:<{middle}}  {found.basis:<{right}}  {with_decimals(found.statement)}")
+        verdict = f"{found.number:<{width}}  {found.status:<{left}}  {found.id:<{middle}}  {found.basis:<{right}}"
+        say(f"{verdict}  {found.statement}")
         if found.status in ("refuted", "undecided") or found.id in ("ratio", "coq"):
-            say_wrapped(found.evidence[0], " " * (left + 2))
+            say_wrapped(found.evidence[0], " " * (width + 2))
     say("")
     reach = "every K" if report.K is None else f"K = {report.K}"
-    used = {word for status, _, basis in columns for word in (status, *basis.split("+"))}
+    used = {word for status, _, basis in columns for word in (status, basis)}
     for legend in (
         {"proved": f"over the claim's whole range, for {reach}", "checked": f"on {on} only"},
+        {"Coq": "a theorem over the real numbers, for every K"},
         {"computed": "decided by a computation just now", "words": "computed steps, joined by reasoning in words"},
     ):
         if line := " ".join(f"{word}: {meaning}." for word, meaning in legend.items() if word in used):
@@ -64,7 +72,7 @@ def command(
     instance: Annotated[
         str | None, typer.Option("--instance", metavar="FILE", help="Check the claims on runs on this instance.")
     ] = None,
-    coq: Annotated[bool, typer.Option("--coq", help="Also compile the Coq proofs; needs coqc.")] = False,
+    coq: Annotated[bool, typer.Option("--coq", help="Also compile the Coq proofs; needs Coq.")] = False,
     json: JsonFlag = False,
     *,
     reading: Reading,
@@ -85,6 +93,7 @@ def command(
     if json:
         say_json(report.to_dict())
     elif claim is not None:
+        _say_summary(report)
         for number, found in enumerate(report.claims):
             say(*[""] * bool(number))
             _say_in_full(found)
@@ -92,9 +101,10 @@ def command(
         for line in report.notes:
             say_wrapped(line)
     else:
+        _say_summary(report)
         _say_overview(report, "built-in instances" if instance is None else "your instance")
         for line in report.notes:
             say_wrapped(line)
-        say("--claim ID shows a claim's evidence and what it assumes. `kstage errata` lists the corrections.")
+        say("--claim 'Lemma 3', or an id, shows the evidence. `kstage errata` lists the corrections.")
     if not report.ok:
         raise typer.Exit(FAILS if any(found.status == "refuted" for found in report.claims) else UNDECIDED)

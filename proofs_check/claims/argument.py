@@ -10,11 +10,10 @@ from proofs_check.shared.refusals import Rejected
 INDUCTION = "induction on whole numbers"
 CALCULUS = "the derivative's sign decides monotonicity; a strictly increasing derivative gives strict convexity"
 EXPONENTIAL = "1 + u ≤ e^u for every real u; exp is increasing, turns sums into products, and has the inverse ln"
-SQUEEZE = "a sequence between two others with the same limit has that limit"
 DUALITY = "weak and strong duality of linear programs"
 OPTIMALITY = "a smooth concave function is largest on a polytope just where no direction improves it at first order"
 INTEGRALITY = "the bipartite matching LP has an integral optimum"
-STATEMENTS = "the theorems in Statements.v, which are over the rationals, say what the paper says"
+STATEMENTS = "the theorems in Statements.v say what the paper says"
 
 
 class Refuted(Rejected):

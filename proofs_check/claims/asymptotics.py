@@ -1,14 +1,13 @@
-"""Γ(K) and f_1 as K grows, with explicit constants."""
+"""Γ(K) as K grows, with explicit constants."""
 
 import math
 from fractions import Fraction
 
 import sympy
 
-from proofs_check.claims.argument import CALCULUS, EXPONENTIAL, SQUEEZE, Argument, Refuted
+from proofs_check.claims.argument import CALCULUS, EXPONENTIAL, Argument, Refuted
 from proofs_check.claims.intervals import inverse_e
-from proofs_check.claims.polynomials import shortfall
-from proofs_check.claims.steps import SEVERAL_STAGES, Domain, K, Proof, derivative, m, n, x
+from proofs_check.claims.steps import SEVERAL_STAGES, Domain, K, Proof, derivative, x
 from proofs_check.shared import formulas
 from proofs_check.shared.refusals import Rejected
 from proofs_check.support.display import show
@@ -22,19 +21,6 @@ def first_values() -> Argument:
     proof = Proof()
     for stages, value in ((1, "1"), (2, "3/4"), (3, "19/27")):
         proof.identity(f"Γ({stages})", formulas.gamma(stages), sympy.Rational(value))
-    return proof.done()
-
-
-def decreasing() -> Argument:
-    proof = Proof()
-    fall = formulas.gamma(K) - formulas.gamma(K + 1)
-    proof.sign("Γ(1) − Γ(2)", fall.subs(K, 1), strict=True)
-    proof.let(SEVERAL_STAGES)
-    upper, lower = K / (K + 1), (K - 1) / K
-    added = K * lower ** (K - 1) * (upper - lower) ** 2
-    proof.identity("Γ(K) − Γ(K + 1)", fall, upper * shortfall(K - 1, upper, lower) + added)
-    proof.sign("The second term", added, strict=True)
-    proof.so("Γ falls strictly, since the first term is M·D_(K−1), which the proof of `recursion` shows to be ≥ 0")
     return proof.done()
 
 
@@ -63,33 +49,19 @@ def expansion() -> Argument:
     return proof.done()
 
 
-def limit() -> Argument:
-    proof = Proof(SQUEEZE)
+def _printed_bound() -> Proof:
+    """A proof that starts by holding the formula to the one that the claim states."""
+    proof = Proof()
     proof.let(SEVERAL_STAGES)
-    proof.sign("The expansion's lower bound on e·(Γ(K) − 1 + 1/e)", 1 / (2 * K) - 1 / (4 * K**2), strict=True)
-    proof.sign("1/K less its upper bound", 1 / K - 1 / (2 * K) - 2 / (3 * K**2))
-    proof.so("0 < Γ(K) − (1 − 1/e) ≤ 1/(eK), and Γ(K) tends to 1 − 1/e")
-    return proof.done()
-
-
-def exponential_limit() -> Argument:
-    proof = _logarithm()
-    proof.assumes += (SQUEEZE,)
-    proof.let(Domain("m = K − 1 ≥ 2 be whole, 0 ≤ x ≤ 1, and t = (1 − x)/m", {m: n + 2}))
-    share = (1 - x) / m
-    proof.sign("1/2 − t", sympy.Rational(1, 2) - share)
-    proof.identity("f_1(x) is (1 − t)^m", formulas.regularizer(m, x), (1 - share) ** m)
-    proof.sign("1/m less the largest m·g(t)", 1 / m - m * MOST.subs(t, share))
-    proof.so("(1 − 1/m)·e^(x−1) ≤ f_1(x) ≤ e^(x−1), and f_1 tends to e^(x−1) from below")
-    return proof.done()
+    proof.identity("With u for 1/e, the bound", formulas.online_bound(K, u), (1 - u) * (1 + 1 / (2 * K)))
+    return proof
 
 
 def online_gap() -> Argument:
     bound = sympy.Rational(math.ceil(inverse_e(5)[1] * 1000), 1000)
-    proof = Proof()
-    proof.let(SEVERAL_STAGES)
+    proof = _printed_bound()
     margin = formulas.online_bound(K, u) - (1 - u + u / (2 * K) + 2 * u / (3 * K**2))
-    proof.sign("With u for 1/e, the bound less the expansion's largest Γ(K) falls in u", -derivative(margin, u))
+    proof.sign("The bound less the expansion's largest Γ(K) falls in u", -derivative(margin, u))
     proof.sign(f"At u = {bound}, which is above an interval around 1/e", margin.subs(u, bound), strict=True)
     proof.so("Γ(K) < (1 − 1/e)·(1 + 1/(2K)) for every K ≥ 2")
     return expansion() + proof.done() + Argument("an interval around 1/e", ())
@@ -97,6 +69,7 @@ def online_gap() -> Argument:
 
 def online_gap_at(K: int, ratio: Fraction) -> Argument:
     """Γ(K) = `ratio` is below (1 − 1/e)·(1 + 1/(2K))."""
+    _printed_bound()
     high, low = (formulas.online_bound(K, end) for end in inverse_e(30))
     if ratio >= high:
         raise Refuted(f"Γ({K}) = {show(ratio)} is not below {show(high)}")

@@ -70,6 +70,25 @@ def last_beta(stages: Sequence[StageView]) -> Argument:
     raise Rejected("no β is negative")
 
 
+def _load(stage: StageView, j: str, price: Fraction) -> Fraction:
+    """H of vertex j at this price, after the stage."""
+    held = sum((eta for (vertex, level), eta in stage.given.eta.items() if vertex == j and level >= price), ZERO)
+    return held / stage.capacity[j]
+
+
+def corollary_index(stage: StageView, prices: Sequence[Fraction]) -> Argument:
+    """As printed, the sum over τ′ ≥ τ repeats η_jτ once for each of the instance's prices from ŵ_τ up."""
+    for (j, price), eta in stage.held.items():
+        terms = sum(other >= price for other in prices)
+        printed, load = terms * eta / stage.capacity[j], _load(stage, j, price)
+        if stage.given.gap == 0 and printed > load:
+            step = f"At the price {show(price)}, {j} has H = {show(load)} after an optimal stage {stage.k}."
+            return Argument(
+                METHOD, (step, f"The printed sum has {terms} terms of {show(eta)}, and is {show(printed)}.")
+            )
+    raise Rejected("the printed sum is nowhere above H")
+
+
 def symmetry(first_loads: Sequence[Fraction]) -> Argument:
     """K = 2 and N = 4. Batch 1 leaves these loads on the 8 vertices, and batch 2 fills V_2, a random half of them."""
     if len(first_loads) != 8 or sum(first_loads) > 4 or not all(0 <= load <= 1 for load in first_loads):

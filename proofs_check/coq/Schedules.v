@@ -3,89 +3,89 @@
 From KStage Require Export Levels.
 
 (** A threshold need not be a price. [below theta lo l t] is the share of t's interval that lies below it. *)
-Fixpoint below (theta lo : Q) (l : list Q) (t : Q) : Q :=
+Fixpoint below (theta lo : R) (l : list R) (t : R) : R :=
   match l with
   | [] => 0
-  | hi :: r => let here := indicator (Qle_bool t hi) in
-               if Qlt_le_dec theta hi then here * ((theta - lo) / (hi - lo)) else here + (1 - here) * below theta hi r t
+  | hi :: r => let here := indicator (at_most t hi) in
+               if Rlt_le_dec theta hi then here * ((theta - lo) / (hi - lo)) else here + (1 - here) * below theta hi r t
   end.
 
 Lemma below_range theta t l : forall lo, lo <= theta -> 0 <= below theta lo l t <= 1.
 Proof.
-  induction l as [| hi r IH]; intros lo L; simpl; [lra |]. destruct (Qlt_le_dec theta hi) as [H | H].
+  induction l as [| hi r IH]; intros lo L; simpl; [lra |]. destruct (Rlt_le_dec theta hi) as [H | H].
   - pose proof (share_bounds (theta - lo) (hi - lo)). indicators; lra.
   - specialize (IH hi H). indicators; lra.
 Qed.
 
 Lemma area_below theta p g l : forall lo, ascending lo l -> lo <= theta -> p <= lo \/ member p l ->
-  area lo l p (fun t => below theta lo l t * g t) == area lo l (Qmin p theta) g.
+  area lo l p (fun t => below theta lo l t * g t) = area lo l (Rmin p theta) g.
 Proof.
   induction l as [| hi r IH]; intros lo A L M.
-  { destruct M as [M | []]. rewrite !area_before; auto; [easy | minmax; lra]. }
-  destruct (Qlt_le_dec lo p) as [P | P]; [| rewrite !area_before; auto; [easy | minmax; lra]].
+  { destruct M as [M | []]. rewrite !area_before; auto; minmax; lra. }
+  destruct (Rlt_le_dec lo p) as [P | P]; [| rewrite !area_before; auto; minmax; lra].
   destruct A as [B A]. assert (M' : p <= hi \/ member p r) by (simpl in M; intuition lra).
   assert (hi <= p) by (destruct M as [| [| M%(ascending_member _ _ _ A)]]; lra).
-  assert (Cut : forall h, area hi r p (fun t => indicator (Qle_bool t hi) * h t) == 0).
-  { intro. rewrite area_cut by (auto; left; lra). apply area_before; auto using Q.le_min_r. }
-  rewrite !area_cons, (Q.min_l hi p), (Q.min_l lo p), (Q.min_l lo) by (try apply Q.min_glb; lra). cbn [below].
-  destruct (indicator_le hi hi) as [[_ One] | [? _]]; [| lra]. destruct (Qlt_le_dec theta hi) as [T | T].
-  - erewrite (area_eq r p p) by (intros; try symmetry; apply Qmult_assoc || reflexivity).
-    rewrite Cut, area_before, One, (Q.min_r p), Q.min_r by (auto; minmax; lra). field. lra.
-  - rewrite (area_eq r p p _
-      (fun t => 1 * (below theta hi r t * g t) + indicator (Qle_bool t hi) * ((1 - below theta hi r t) * g t)))
+  assert (Cut : forall h, area hi r p (fun t => indicator (at_most t hi) * h t) = 0).
+  { intro. rewrite area_cut by (auto; left; lra). apply area_before; auto using Rmin_r. }
+  rewrite !area_cons, (Rmin_left hi p), (Rmin_left lo p), (Rmin_left lo) by (try apply Rmin_glb; lra). cbn [below].
+  destruct (indicator_le hi hi) as [[_ One] | [? _]]; [| lra]. destruct (Rlt_le_dec theta hi) as [T | T].
+  - erewrite (area_eq r p) by (intros; apply Rmult_assoc).
+    rewrite Cut, area_before, One, (Rmin_right p), Rmin_right by (auto; minmax; lra). field. lra.
+  - rewrite (area_eq r p _
+      (fun t => 1 * (below theta hi r t * g t) + indicator (at_most t hi) * ((1 - below theta hi r t) * g t)))
       by (intros; ring).
-    rewrite area_linear, Cut, IH, One, (Q.min_l hi) by auto using Q.min_glb. ring.
+    rewrite area_linear, Cut, IH, One, (Rmin_left hi) by auto using Rmin_glb. ring.
 Qed.
 
 Section Trajectory.
-  Variables (greedy : nat -> bool) (g : nat -> Q -> Q) (K : nat) (lambda : nat -> Q) (R M : Q).
-  Hypotheses (G : is_schedule greedy g K) (C : trajectory_conditions greedy g K lambda R) (M1 : 1 <= M).
+  Variables (greedy : nat -> bool) (g : nat -> R -> R) (K : nat) (lambda : nat -> R) (ratio M : R).
+  Hypotheses (G : is_schedule greedy g K) (C : trajectory_conditions greedy g K lambda ratio) (M1 : 1 <= M).
   Hypothesis L : forall k, k ∈ [K] -> 0 <= lambda k /\ lambda k * (if greedy k then 1 else 1 - g k 0) <= M.
 
-  Lemma g_bounds k x : k ∈ [K] -> greedy k = false -> 0 <= x <= 1 -> g k 0 <= g k x <= 1 /\ (x == 1 -> g k x == 1).
+  Lemma g_bounds k x : k ∈ [K] -> greedy k = false -> 0 <= x <= 1 -> g k 0 <= g k x <= 1 /\ (x = 1 -> g k x = 1).
   Proof.
     intros Rk E X. destruct (G k Rk E) as [One Up]. pose proof (Up 0 x). pose proof (Up x 1). pose proof (Up 1 x). lra.
   Qed.
 
   (** A level's loads y. In a greedy stage the share u of it lies below the threshold, whether or not it is full. *)
-  Variables (y u : nat -> Q).
-  Hypotheses (Y0 : y O == 0) (Y : forall s, s ∈ [K] -> 0 <= y (s - 1)%nat <= y s /\ y s <= 1 /\ 0 <= u s <= 1).
+  Variables (y u : nat -> R).
+  Hypotheses (Y0 : y O = 0) (Y : forall s, s ∈ [K] -> 0 <= y (s - 1)%nat <= y s /\ y s <= 1 /\ 0 <= u s <= 1).
 
   Definition marginal_price s := if greedy s then 1 - u s else 1 - g s (y s).
   Definition cost s :=
     lambda s * marginal_price s * (y s - y (s - 1)%nat) - (if greedy s then M * (u s * (1 - y s)) else 0).
 
-  Let c s := if greedy s then (if Qlt_le_dec (y s) 1 then 1 else 1 - u s) else 1 - g s (y s).
+  Let c s := if greedy s then (if Rlt_le_dec (y s) 1 then 1 else 1 - u s) else 1 - g s (y s).
   Let ideal s := lambda s * c s * (y s - y (s - 1)%nat).
 
   Lemma ideal_trajectory : (1 <= K)%nat -> trajectory greedy g K y c.
   Proof.
     intro. split; [easy |]. split; [apply Y; lia |]. intros s Rs%Y. unfold c.
-    destruct (greedy s); [destruct (Qlt_le_dec (y s) 1) |]; lra.
+    destruct (greedy s); [destruct (Rlt_le_dec (y s) 1) |]; lra.
   Qed.
 
   Lemma cost_le_ideal s : s ∈ [K] -> 0 <= ideal s - cost s.
   Proof.
     intro Rs. pose proof (Y s Rs). destruct (L s Rs) as [P _]. unfold ideal, cost, marginal_price, c.
-    destruct (greedy s); [| lra]. assert (0 <= M * (u s * (1 - y s))) by (repeat apply Qmult_le_0_compat; lra).
-    assert (0 <= lambda s * u s * (y s - y (s - 1)%nat)) by (repeat apply Qmult_le_0_compat; lra).
-    destruct (Qlt_le_dec (y s) 1); lra.
+    destruct (greedy s); [| lra]. assert (0 <= M * (u s * (1 - y s))) by (repeat apply Rmult_le_pos; lra).
+    assert (0 <= lambda s * u s * (y s - y (s - 1)%nat)) by (repeat apply Rmult_le_pos; lra).
+    destruct (Rlt_le_dec (y s) 1); lra.
   Qed.
 
   Lemma later_stages k n : (k <= n)%nat -> (n <= K)%nat ->
     y k <= y n /\ sum n ideal - sum k ideal <= M * (y n - y k).
   Proof.
     induction 1 as [| n _ IH]; intro N; [lra |]. specialize (IH ltac:(lia)). assert (Rs : S n ∈ [K]) by lia.
-    pose proof (Y _ Rs) as B. destruct (L _ Rs) as [P Q]. assert (Most : lambda (S n) * c (S n) <= M).
-    { rewrite <- Q. apply scale_le; [easy |]. unfold c. destruct (greedy (S n)) eqn:E.
-      - destruct (Qlt_le_dec _ _); lra.
+    pose proof (Y _ Rs) as B. destruct (L _ Rs) as [P R]. assert (Most : lambda (S n) * c (S n) <= M).
+    { rewrite <- R. apply scale_le; [easy |]. unfold c. destruct (greedy (S n)) eqn:E.
+      - destruct (Rlt_le_dec _ _); lra.
       - pose proof (g_bounds _ (y (S n)) Rs E). lra. }
     rewrite sum_S. unfold ideal at 2. replace (S n - 1)%nat with n in * by lia.
-    apply (Qmult_le_compat_r _ _ (y (S n) - y n)) in Most; lra.
+    apply (scale_le_r _ _ (y (S n) - y n)) in Most; lra.
   Qed.
 
   (** The trajectory that the greedy stage k fills up instead. *)
-  Lemma filled_up k : k ∈ [K] -> greedy k = true -> R <= 1 - sum (k - 1) ideal.
+  Lemma filled_up k : k ∈ [K] -> greedy k = true -> ratio <= 1 - sum (k - 1) ideal.
   Proof.
     intros Rk E. destruct (C (fun s => if (s <? k)%nat then y s else 1) (fun s => if (s <? k)%nat then c s else 0))
       as [_ B].
@@ -99,7 +99,7 @@ Section Trajectory.
   Qed.
 
   Lemma level_conditions : (1 <= K)%nat -> let b := y K - sum K cost in
-    0 <= b /\ forall k, k ∈ [K] -> R <= b + lambda k * marginal_price k.
+    0 <= b /\ forall k, k ∈ [K] -> ratio <= b + lambda k * marginal_price k.
   Proof.
     intros Some b. subst b. destruct (C y c (ideal_trajectory Some)) as [B A]. fold ideal in A, B.
     pose proof (sum_nonneg _ _ cost_le_ideal) as Less. rewrite sum_minus in Less. split; [lra |].
@@ -109,15 +109,15 @@ Section Trajectory.
     change (cost k) with (lambda k * marginal_price k * (y k - y (k - 1)%nat) -
                           (if greedy k then M * (u k * (1 - y k)) else 0)) in T.
     change (ideal k) with (lambda k * c k * (y k - y (k - 1)%nat)) in T, Later. unfold c in A, T, Later.
-    unfold marginal_price in *. destruct (greedy k); [| lra]. destruct (Qlt_le_dec (y k) 1); [| lra].
+    unfold marginal_price in *. destruct (greedy k); [| lra]. destruct (Rlt_le_dec (y k) 1); [| lra].
     pose proof (scale_le (1 - y K) _ _ ltac:(lra) M1). specialize (Full eq_refl).
-    assert (Filled : R <= y K - sum K ideal + lambda k * (y k - y (k - 1)%nat) + M * (1 - y k)) by lra.
+    assert (Filled : ratio <= y K - sum K ideal + lambda k * (y k - y (k - 1)%nat) + M * (1 - y k)) by lra.
     apply (scale_le (u k)) in Filled; [| lra]. apply (scale_le (1 - u k)) in A; lra.
   Qed.
 End Trajectory.
 
 Section Run.
-  Variables (greedy : nat -> bool) (g : nat -> Q -> Q) (I : instance) (z : shares) (theta : nat -> nat -> Q).
+  Variables (greedy : nat -> bool) (g : nat -> R -> R) (I : instance) (z : shares) (theta : nat -> nat -> R).
   Hypothesis Run : schedule_run greedy g I z theta.
   Let G := proj1 Run.
   Let V : valid I := proj1 (proj2 Run O).
@@ -129,18 +129,18 @@ Section Run.
   Notation gap := (schedule_gap greedy g I z theta).
 
   Lemma gains_by_level k other : k ∈ [K] ->
-    batch_sum I k (fun i c => other k i c * schedule_gain greedy g I z theta k i c) ==
+    batch_sum I k (fun i c => other k i c * schedule_gain greedy g I z theta k i c) =
     overall I (fun j t => marginal_price greedy g (y j t) (u j t) k * sent I other k j t).
   Proof.
     intro Rk. unfold overall, sent. erewrite sum_eq by (intros; now apply integral_masses).
     rewrite batch_swap. apply batch_eq; intros i c Ri Rc. unfold schedule_gain. rewrite <- sum_scale.
     apply sum_eq; intros j Rj. pose proof (price_bounds I V k Rk i Ri c Rc j Rj) as P. cbv beta in P.
-    rewrite (integral_limit I (Qmin _ _) (price I k i c j)) by now apply Q.min_r. unfold marginal_price.
+    rewrite (Rmin_right _ (price I k i c j)) by easy. unfold marginal_price.
     destruct (greedy k); [| ring].
     rewrite (integral_eq _ _ _ (fun t => 1 - below (theta k j) 0 (levels I) t * 1)), integral_minus by (intro; ring).
     unfold integral at 2. rewrite area_below by (auto using levels_ascending; right; now apply price_is_level).
-    fold (integral I). rewrite !integral_const by (try apply Q.min_glb; auto; apply P).
-    setoid_replace (Qmax 0 (price I k i c j - theta k j)) with (price I k i c j - Qmin (price I k i c j) (theta k j))
+    fold (integral I). rewrite !integral_const by (try apply Rmin_glb; auto; apply P).
+    replace (Rmax 0 (price I k i c j - theta k j)) with (price I k i c j - Rmin (price I k i c j) (theta k j))
       by (minmax; lra). ring.
   Qed.
 
@@ -161,18 +161,18 @@ Section Run.
     intros Rk O. unfold schedule_gap. set (alphas := sum (arrivals I k) _).
     assert (A : batch_sum I k (fun i c => other k i c * schedule_gain greedy g I z theta k i c) <= alphas).
     { apply sum_le; intros i Ri. destruct (O k Rk i Ri) as [P B].
-      eapply Qle_trans; [| apply Qmult_le_compat_r; [exact B | apply max_or_0_nonneg]].
-      rewrite Qmult_comm, <- sum_scale. apply sum_le; intros c Rc. rewrite (Qmult_comm (max_or_0 _ _)).
+      eapply Rle_trans; [| apply scale_le_r; [exact B | apply max_or_0_nonneg]].
+      rewrite Rmult_comm, <- sum_scale. apply sum_le; intros c Rc. rewrite (Rmult_comm (max_or_0 _ _)).
       apply scale_le; [auto | now apply max_or_0_ge]. }
-    rewrite gains_by_level in A by easy. eapply Qle_trans; [| apply Qplus_le_l, A]. clear A alphas.
+    rewrite gains_by_level in A by easy. eapply Rle_trans; [| apply Rplus_le_compat_r, A]. clear A alphas.
     unfold level_gap. destruct (greedy k) eqn:E.
     - set (rooms := sum (offline I) _).
       assert (B : overall I (fun j t => capacity I j * (u j t k * (1 - y j t (k - 1)%nat))) <= rooms).
       { rewrite <- overall_capacity. apply sum_le; intros j Rj. apply scale_le; [now apply V |].
         unfold integral at 1. rewrite area_below by auto using levels_ascending, top_is_level.
-        apply (integral_longer I V); [apply Q.le_min_r |].
+        apply (integral_longer I V); [apply Rmin_r |].
         intro t. pose proof (filled_bounds I z V Z j Rj (k - 1) t ltac:(lia)). lra. }
-      eapply Qle_trans; [| apply Qplus_le_r, Qplus_le_l, B]. fold (Qminus (overall I
+      eapply Rle_trans; [| apply Rplus_le_compat_l, Rplus_le_compat_r, B]. fold (Rminus (overall I
         (fun j t => capacity I j * (u j t k * (1 - y j t (k - 1)%nat)))) (value I z k - value I z (k - 1))).
       rewrite !value_overall, !overall_minus, overall_plus. apply overall_le; auto. intros.
       unfold marginal_price. rewrite E. lra.
@@ -185,7 +185,7 @@ Section Run.
   Variables (z' : shares) (Z' : feasible I z').
 
   Lemma stage_bounded k H : k ∈ [K] ->
-    (forall x y, 0 <= x <= 1 -> 0 <= y <= 1 -> if greedy k then H x == 0 else g k x * (y - x) <= H y - H x) ->
+    (forall x y, 0 <= x <= 1 -> 0 <= y <= 1 -> if greedy k then H x = 0 else g k x * (y - x) <= H y - H x) ->
     let objective z := overall I (fun j t => capacity I j * (filled I z k j t - H (filled I z k j t))) in
     objective (switch z k z') - objective z <= gap k.
   Proof.
@@ -202,8 +202,8 @@ Section Run.
     pose proof (scale_le _ _ _ N (scale_le _ _ _ U (proj2 B'))). lra.
   Qed.
 
-  Variables (lambda : nat -> Q) (R M : Q).
-  Hypotheses (C : trajectory_conditions greedy g K lambda R) (M1 : 1 <= M).
+  Variables (lambda : nat -> R) (ratio M : R).
+  Hypotheses (C : trajectory_conditions greedy g K lambda ratio) (M1 : 1 <= M).
   Hypothesis L : forall k, k ∈ [K] -> 0 <= lambda k /\ lambda k * (if greedy k then 1 else 1 - g k 0) <= M.
 
   Let charged k j t := lambda k * marginal_price greedy g (y j t) (u j t) k * sent I z' k j t -
@@ -225,32 +225,32 @@ Section Run.
     - rewrite <- Other, overall_scale. apply overall_le; auto. intros. unfold charged, cost, level_gap. rewrite E. lra.
   Qed.
 
-  Lemma schedule_covers : R * value I z' K <= value I z K + ∑ k ∈ [K], (if greedy k then M else lambda k) * gap k.
+  Lemma schedule_covers : ratio * value I z' K <= value I z K + ∑ k ∈ [K], (if greedy k then M else lambda k) * gap k.
   Proof.
-    eapply Qle_trans; [| apply Qplus_le_r, sum_le, charged_le_gap].
+    eapply Rle_trans; [| apply Rplus_le_compat_l, sum_le, charged_le_gap].
     rewrite !value_overall, overall_sum, overall_scale, overall_plus. apply overall_le; auto. intros j t Rj.
     unfold charged. rewrite sum_minus, sum_scale.
     assert (A : forall k, k ∈ [K] -> 0 <= lambda k * marginal_price greedy g (y j t) (u j t) k)
-      by (intros; apply Qmult_le_0_compat; [now apply L | now apply price_range]).
-    pose proof (capacity_nonneg I V j Rj) as N. destruct (Qlt_le_dec 0 (capacity I j)) as [Pos | Zero].
-    - destruct (level_conditions greedy g K lambda R M G C M1 L (y j t) (u j t)) as [B Each];
+      by (intros; apply Rmult_le_pos; [now apply L | now apply price_range]).
+    pose proof (capacity_nonneg I V j Rj) as N. destruct (Rlt_le_dec 0 (capacity I j)) as [Pos | Zero].
+    - destruct (level_conditions greedy g K lambda ratio M G C M1 L (y j t) (u j t)) as [B Each];
         [now apply filled_first | | apply V |].
       + intros s Rs. pose proof (filled_rises I z V Z j Rj s t Rs).
         pose proof (below_range _ t (levels I) 0 (T s j Rj)).
         pose proof (filled_bounds I z V Z j Rj s t ltac:(lia)).
         pose proof (filled_bounds I z V Z j Rj (s - 1) t ltac:(lia)). lra.
       + rewrite held by auto. unfold total.
-        rewrite (covered K (fun k => lambda k * marginal_price greedy g (y j t) (u j t) k) _ _ R _ N B); [lra |].
+        rewrite (covered K (fun k => lambda k * marginal_price greedy g (y j t) (u j t) k) _ _ ratio _ N B); [lra |].
         intros k Rk. auto using sent_nonneg.
-    - setoid_replace (capacity I j) with 0 by lra. set (gains := sum K _). enough (0 <= gains) by lra.
-      apply sum_nonneg; intros. apply Qmult_le_0_compat; auto using sent_nonneg.
+    - replace (capacity I j) with 0 by lra. set (gains := sum K _). enough (0 <= gains) by lra.
+      apply sum_nonneg; intros. apply Rmult_le_pos; auto using sent_nonneg.
   Qed.
 End Run.
 
 Lemma trajectory_guarantee_holds : trajectory_guarantee.
 Proof.
-  intros greedy g lambda R M I z theta z' x K Run C P M1 L X.
-  eapply Qle_trans; [| exact (schedule_covers greedy g I z theta Run z' (proj1 X) lambda R M C M1 L)].
+  intros greedy g lambda ratio M I z theta z' x K Run C P M1 L X.
+  eapply Rle_trans; [| exact (schedule_covers greedy g I z theta Run z' (proj1 X) lambda ratio M C M1 L)].
   apply scale_le, lp_value_le_value; auto. apply (proj2 Run O).
 Qed.
 
@@ -264,17 +264,17 @@ Lemma paper_conditions K : (1 <= K)%nat ->
   trajectory_conditions (fun k => negb (k <? K)%nat) (f K) K (fun _ => 1) (Gamma K).
 Proof.
   intros L y c (Y0 & Top & Y). destruct (Y K ltac:(lia)) as [Up Last]. rewrite Nat.ltb_irrefl in Last. cbn in Last.
-  assert (Early : forall s, s ∈ [K - 1] -> c s == 1 - f K s (y s)).
+  assert (Early : forall s, s ∈ [K - 1] -> c s = 1 - f K s (y s)).
   { intros s Rs. destruct (Y s ltac:(lia)) as [_ E]. destruct (Nat.ltb_spec s K); [easy | lia]. }
   destruct (paper_level K y L Y0) as (P & Room & Each); [intros; apply Y; lia | lra |].
-  intro b. assert (E : b == y (K - 1)%nat - ∑ s ∈ [K - 1], (1 - f K s (y s)) * (y s - y (s - 1)%nat) +
+  intro b. assert (E : b = y (K - 1)%nat - ∑ s ∈ [K - 1], (1 - f K s (y s)) * (y s - y (s - 1)%nat) +
                             (1 - c K) * (y K - y (K - 1)%nat)).
   { unfold b. rewrite sum_last, (sum_eq _ _ (fun s => (1 - f K s (y s)) * (y s - y (s - 1)%nat)));
       [ring | intros; rewrite Early by easy; ring | easy]. }
-  assert (0 <= (1 - c K) * (y K - y (K - 1)%nat)) by (apply Qmult_le_0_compat; lra).
+  assert (0 <= (1 - c K) * (y K - y (K - 1)%nat)) by (apply Rmult_le_pos; lra).
   split; [lra |]. intros k Rk. destruct (Nat.eq_dec k K) as [-> | N].
-  - pose proof (Gamma_bounds K L). destruct (Qlt_le_dec (y K) 1); [lra |].
-    set (paid := y (K - 1)%nat - _) in *. clearbody paid b. clear Y Early Each. assert (y K == 1) as One by lra.
+  - pose proof (Gamma_bounds K L). destruct (Rlt_le_dec (y K) 1); [lra |].
+    set (paid := y (K - 1)%nat - _) in *. clearbody paid b. clear Y Early Each. assert (y K = 1) as One by lra.
     rewrite One in E. nra.
   - specialize (Each k ltac:(lia)). rewrite Early by lia. lra.
 Qed.

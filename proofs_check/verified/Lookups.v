@@ -1,12 +1,12 @@
 (** Lists that need no stack, and tables keyed by id. Each quick function comes with its plain meaning. *)
 
-From Coq Require Export String Ascii.
-From Coq Require FMapAVL OrderedTypeEx.
-From KStage Require Export Statements.
-From Coq Require Import Lia SetoidList.
+Require Export String Ascii ZArith QArith Qminmax.
+Require FMapAVL OrderedTypeEx.
+Require Import Lia SetoidList.
+From KStage Require Export Sums.
 Global Open Scope string_scope.
 Global Open Scope list_scope.
-Global Open Scope Q_scope.
+Global Open Scope R_scope.
 
 Notation id := string (only parsing).
 
@@ -108,12 +108,12 @@ Section Tables.
     destruct (String.eqb_spec (fst e) (fst a)) as [Same |]; auto. destruct New. rewrite <- Same. now apply in_map.
   Qed.
 
-  Definition tabulate (g : id -> A) names := mapped (fun k => (k, g k)) names.
+  Definition table_by (g : id -> A) names := mapped (fun k => (k, g k)) names.
 
   Lemma search_tabulate d g names key :
-    search d (tabulate g names) key = if in_dec string_dec key names then g key else d.
+    search d (table_by g names) key = if in_dec string_dec key names then g key else d.
   Proof.
-    unfold tabulate. rewrite mapped_eq. destruct (in_dec _ _ _) as [E | E]; induction names as [| k r]; simpl in *;
+    unfold table_by. rewrite mapped_eq. destruct (in_dec _ _ _) as [E | E]; induction names as [| k r]; simpl in *;
       try destruct (String.eqb_spec key k) as [-> | N]; intuition congruence.
   Qed.
 
@@ -133,14 +133,14 @@ Section Tables.
   Qed.
 End Tables.
 
-Definition listed names := lookup false (tabulate (fun _ => true) names).
+Definition listed names := lookup false (table_by (fun _ => true) names).
 
 Lemma listed_in names key : listed names key = true -> In key names.
 Proof. unfold listed. rewrite lookup_eq, search_tabulate. now destruct (in_dec _ _ _). Qed.
 
 (** [g], with its values at [names] worked out once. *)
 Definition memo {A} (g : id -> A) names :=
-  let known := lookup None (tabulate (fun k => Some (g k)) names) in
+  let known := lookup None (table_by (fun k => Some (g k)) names) in
   fun key => match known key with Some x => x | None => g key end.
 
 Lemma memo_eq {A} (g : id -> A) names key : memo g names key = g key.

@@ -8,11 +8,15 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+from proofs_check.coq import toolchain as coq
+
 SOURCES = Path(__file__).parents[1]
-THEOREMS = ("plain_meanings", "run_sound", "lp_sound")
-CLEAN = "Closed under the global context"
+THEOREMS = ("plain_meanings", "run_sound", "table_sound", "schedule_table_sound", "lp_sound")
 INSTALL = "on Debian or Ubuntu, run: apt-get install coq ocaml-findlib libzarith-ocaml-dev"
 _FOLDERS = ("-Q", "coq", "KStage", "-Q", "verified", "Verified")
+_STATED = [
+    f"Theorems.{name} : Claims.{name}" + ("" if name == "plain_meanings" else " Checker.check") for name in THEOREMS
+]
 
 Report = Callable[[str], None]
 
@@ -23,14 +27,15 @@ class Unavailable(Exception):
 
 def toolchain() -> str:
     """What tells this Coq, OCaml and Zarith from others."""
-    found = {tool: shutil.which(tool) for tool in ("coqc", "coqdep", "ocamlfind")}
+    found = {tool: (coq.command(tool) or [None])[0] for tool in ("coqc", "coqdep")}
+    found["ocamlfind"] = shutil.which("ocamlfind")
     if missing := [tool for tool, path in found.items() if path is None]:
         raise Unavailable(
             f"the verified checker needs Coq, OCaml and Zarith (not found: {', '.join(missing)}); {INSTALL}"
         )
     # Starting Coq to ask for its version would take longer than most checks.
-    coq = Path(found["coqc"] or "").resolve()
-    marks = [f"{coq} {coq.stat().st_size} {coq.stat().st_mtime_ns}"]
+    compiler = Path(found["coqc"] or "").resolve()
+    marks = [f"{compiler} {compiler.stat().st_size} {compiler.stat().st_mtime_ns}"]
     for name, question in (("ocamlopt", ["ocamlopt", "-version"]), ("Zarith", ["query", "-format", "%v %d", "zarith"])):
         try:
             marks.append(_run(["ocamlfind", *question]))
@@ -46,7 +51,7 @@ def cache() -> Path:
 
 def executable(report: Report = lambda _: None, sources: Path = SOURCES) -> Path:
     """The checker for these sources. It is built if the cache lacks it, and appears there only when it is whole."""
-    patterns = ("coq/*.v", "verified/*.v", "verified/driver.ml", "verified/building.py")
+    patterns = ("coq/*.v", "coq/toolchain.py", "verified/*.v", "verified/driver.ml", "verified/building.py")
     files = {str(p.relative_to(sources)): p.read_bytes() for pattern in patterns for p in sorted(sources.glob(pattern))}
     key = hashlib.sha256(repr((toolchain(), files)).encode()).hexdigest()[:32]
     target = cache() / f"checker-{key}"
@@ -83,24 +88,17 @@ def _build(files: dict[str, bytes], folder: Path, report: Report) -> Path:
     for name, content in files.items():
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(content)
-    order = _run(["coqdep", *_FOLDERS, "-sort", "verified/Extract.v"], folder).split()
-    for step, name in enumerate(order, 1):
-        report(f"building the verified checker, once: step {step} of {len(order) + 1}, {name}")
-        _run(["coqc", "-q", "-noglob", *_FOLDERS, name], folder)
-    (folder / "assumptions").write_text("".join(_assumptions(folder, name) for name in THEOREMS), encoding="utf-8")
-    report(f"building the verified checker, once: step {len(order) + 1} of {len(order) + 1}, OCaml")
+    try:
+        order = coq.run("coqdep", [*_FOLDERS, "-sort", "verified/Extract.v"], folder).split()
+        coq.compile_files(order, _FOLDERS, folder, lambda step: report(f"building the verified checker, once: {step}"))
+        axioms = coq.audit("From Verified Require Claims Checker Theorems.", _STATED, _FOLDERS, folder)
+    except coq.Failure as failure:
+        raise Unavailable(f"the verified checker did not build ({coq.versions(coq.version())}): {failure}") from None
+    (folder / "assumptions").write_text(f"{', '.join(THEOREMS)}: {coq.resting_on(axioms)}\n", encoding="utf-8")
+    report("building the verified checker, once: OCaml")
     compiler = ["ocamlfind", "ocamlopt", "-package", "zarith", "-linkpkg", "-w", "-a", "-inline", "100"]
     _run([*compiler, "checker.mli", "checker.ml", "verified/driver.ml", "-o", "checker"], folder)
     return folder / "checker"
-
-
-def _assumptions(folder: Path, theorem: str) -> str:
-    """What Coq printed for Print Assumptions, if that is nothing."""
-    path = folder / f"{theorem}.out"
-    printed = " ".join(path.read_text(encoding="utf-8").split()) if path.exists() else "they were not printed"
-    if printed != CLEAN:
-        raise Unavailable(f"the theorem {theorem} must have no assumptions: {printed}")
-    return f"{theorem}: {printed}\n"
 
 
 def _run(command: list[str], folder: Path | None = None) -> str:
@@ -112,5 +110,5 @@ def _run(command: list[str], folder: Path | None = None) -> str:
         raise Unavailable(f"cannot start {command[0]}: {error.strerror}; {INSTALL}") from None
     if done.returncode:
         said = " ".join(done.stderr.split())[-600:]
-        raise Unavailable(f"the verified checker did not build (it is tested with Coq 8.16): {command[0]} said: {said}")
+        raise Unavailable(f"the verified checker did not build: {command[0]} said: {said}")
     return done.stdout

@@ -18,6 +18,8 @@ from proofs_check.support.display import show
 from proofs_check.support.guard import Limits, limits_for
 from proofs_check.verified.building import Report, Unavailable, executable
 
+FORMATS = ("kstage.run/1", "kstage.table/1", "kstage.schedule-table/1", "kstage.lp/1")
+
 
 def check(
     document: object, *, unlimited: bool = False, time_limit: float | None = None, report: Report = lambda _: None
@@ -37,14 +39,10 @@ def check(
 
 
 def _require_covered(document: object) -> None:
-    """The checker would reject these, which would say that they are false."""
-    document, found = with_format(document)
-    if found not in ("kstage.run/1", "kstage.lp/1"):
-        raise Unreadable(
-            f"format: {found[:60]!r} is not covered by --verified, which takes kstage.run/1 and kstage.lp/1"
-        )
-    if found == "kstage.run/1" and "regularizer" in document:
-        raise Unreadable("regularizer: not covered by --verified, which takes the paper's schedule and the baselines")
+    """A document that is no certificate is unreadable, as it is to the plain checker. It is not false."""
+    _, found = with_format(document)
+    if found not in FORMATS:
+        raise Unreadable(f"format: {found[:60]!r} is not that of a certificate; expected {', '.join(FORMATS)}")
 
 
 def _tokens(document: object) -> Iterator[str]:
@@ -84,10 +82,38 @@ def _ask(program: str, data: bytes, limits: Limits) -> bytes:
 
 def _facts(kind: str, words: list[str], *figures: Fraction) -> list[str]:
     """What the checker's theorem gives, in words, from what `facts` in Checker.v returns."""
-    match kind, figures:
-        case "run", (value, optimum, integral):
-            return [*statements.of_every_run(value, optimum, bool(integral)), statements.NO_GUARANTEE]
-        case "run", (value, optimum, integral, K, digits, gaps, guarantee):
-            promise = statements.of_paper_run(value, int(K), int(digits), gaps, guarantee, duals_checked=False)
-            return statements.of_every_run(value, optimum, bool(integral)) + promise
-    return statements.of_lp(kind, words, figures)
+    if kind == "table":
+        return _of_table(int(figures[0]), [int(K) for K in figures[1:]])
+    if kind == "schedule-table":
+        return _of_schedule_table(words, figures)
+    if kind not in ("run", "paper", "schedule"):
+        return statements.of_lp(kind, words, figures)
+    value, optimum, integral, *promise = figures
+    lines = statements.of_every_run(value, optimum, bool(integral))
+    if kind == "paper":
+        digits, gaps, K, guarantee = promise
+        return lines + statements.of_paper_run(value, int(K), int(digits), gaps, guarantee, duals_checked=False)
+    if kind == "schedule":
+        digits, gaps, any_greedy = promise
+        return lines + statements.of_scheduled_run(words[0], int(digits), gaps, any_greedy=bool(any_greedy))
+    return [*lines, statements.NO_GUARANTEE]
+
+
+def _of_table(digits: int, stages: list[int]) -> list[str]:
+    return [
+        f"{statements.rows_of_table(stages)}, gamma and both bounds are Γ(K) = 1 − (1 − 1/K)^K.",
+        f"The decimal and the gain over 1 − 1/e are rounded correctly to {digits} places.",
+    ]
+
+
+def _of_schedule_table(schedules: list[str], figures: tuple[Fraction, ...]) -> list[str]:
+    """`figures` has K, the lower bound and the upper bound of each row in turn."""
+    rows = zip(schedules, figures[0::3], figures[1::3], figures[2::3], strict=True)
+    return [
+        "Lower bounds: on every instance with K stages, every run of the schedule with optimal stages earns at least"
+        " lower·optimum.",
+        "Upper bounds: each witness is a run of its row's schedule on a matching instance, with a ratio of at most"
+        " upper. Each of its stages is optimal to within 1e-50 of the value.",
+        "Each gamma is 1 − (1 − 1/K)^K. The worst ratios, rounded outwards, are:",
+        *(statements.of_schedule_row(schedule, int(K), lower, upper) for schedule, K, lower, upper in rows),
+    ]

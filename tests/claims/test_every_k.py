@@ -7,15 +7,12 @@ import pytest
 
 import exact
 from proofs_check import Rejected
-from proofs_check.claims import asymptotics, errata, examples, polynomials, upper_bound
+from proofs_check.claims import asymptotics, errata, examples, upper_bound
 from proofs_check.claims.steps import m, x
 
 WRONG = {
-    "degree": ("regularizer", "true * base(m, x) if m else true"),
-    "base": ("base", "true - TINY"),
     "maximiser": ("maximiser", "(1 - x) / (m + 2)"),
     "gamma": ("gamma", "true + TINY"),
-    "gamma drifts": ("gamma", "true + TINY * K"),
     "visible": ("visible", "true + 1"),
     "batch": ("batch", "true + 1"),
     "mu": ("mu", "true + TINY"),
@@ -26,19 +23,8 @@ WRONG = {
 @pytest.mark.parametrize(
     ("proof", "wrong", "step"),
     [
-        (polynomials.recursion, "degree", "At y = 1 − x the product"),
-        (polynomials.recursion, "maximiser", "At y\\* there is equality"),
-        (polynomials.convexity, "degree", "f_k′"),
-        (polynomials.exponential, "degree", "f_k is"),
-        (polynomials.exponential, "base", "The base"),
-        (polynomials.diagonal, "base", "f_k\\(1\\)"),
-        (polynomials.gamma, "gamma", "Γ\\(1\\)"),
-        (polynomials.gamma, "degree", "The largest"),
-        (polynomials.polynomial_lemma, "maximiser", "The maximiser at y_k"),
         (asymptotics.first_values, "gamma", "Γ\\(1\\)"),
-        (asymptotics.decreasing, "gamma drifts", "Γ\\(K\\) − Γ\\(K \\+ 1\\)"),
         (asymptotics.expansion, "gamma", "1 − Γ\\(K\\) is"),
-        (asymptotics.exponential_limit, "degree", "f_1\\(x\\) is"),
         (upper_bound.hard_instance, "visible", "a product of whole numbers"),
         (upper_bound.printed_dual, "mu", "Row k holds"),
         (upper_bound.printed_dual, "zeta", "Row k holds"),
@@ -52,14 +38,6 @@ def test_a_wrong_formula_fails_at_its_step(misprint, proof, wrong, step):
     misprint(*WRONG[wrong])
     with pytest.raises(Rejected, match=step):
         proof()
-
-
-def test_a_wrong_lemma_fails_the_telescoping(monkeypatch):
-    monkeypatch.setattr(
-        polynomials, "_left_side", lambda k, before, added, rest: polynomials.f(k, before + added) - rest
-    )
-    with pytest.raises(Rejected, match="1 − Γ\\(K\\) − L_1"):
-        polynomials.telescoping()
 
 
 def test_too_tight_a_bound_on_the_logarithm_fails(monkeypatch):

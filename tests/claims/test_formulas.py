@@ -29,6 +29,7 @@ MISPRINTS = [
     ("mu", "true + TINY", "printed-dual"),
     ("zeta", "true - TINY", "printed-dual"),
     ("online_bound", "1 - inverse_e", "online-gap"),
+    ("online_bound", "true + 1", "online-gap"),
 ]
 
 
@@ -39,6 +40,11 @@ def test_every_formula_is_tried():
 @pytest.mark.parametrize("K", [None, 3])
 @pytest.mark.parametrize(("name", "wrong", "claim"), MISPRINTS)
 def test_a_false_formula_fails_a_claim(misprint, K, name, wrong, claim):
+    if K is None and name == "maximiser":
+        # Coq's proof for every K has its own maximiser. The printed one is used for a given K, and by an erratum.
+        misprint(name, wrong)
+        assert not exact.errata(claim="second-derivative").ok
+        return
     misprint(name, wrong)
     report = exact.verify(K, claim=claim)
     assert not report.ok
@@ -72,4 +78,4 @@ def test_the_certificate_checker_reads_gamma_there(misprint):
     misprint("gamma", "true - TINY")
     with pytest.raises(Rejected, match="guarantee: claimed 19/27"):
         check(run)
-    assert "verified" not in exact.verify(3).summary
+    assert "best ratio" not in exact.verify(3).summary

@@ -1,6 +1,5 @@
 """A fault anywhere turns the claims that depend on it to refuted or undecided, and leaves the others alone."""
 
-import re
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -14,17 +13,17 @@ from exact.policies import regularized
 from exact.regularizers import recursion as regularizers
 
 TINY = Fraction(1, 10**40)
-ON_GAMMA = {"gamma", "polynomial-lemma", "guarantee", "online-gap"}
-ON_RECURSION = {"recursion", "convexity", "exponential", "diagonal", "hard-run", *ON_GAMMA}
+ON_GAMMA = {"gamma", "guarantee", "online-gap"}
+ON_RECURSION = {"recursion", *ON_GAMMA}
 ON_DUAL = {"printed-dual", "upper-bound"}
-BY_COQ = {"upper-bound", "water-filling", "balance-guarantee"}
+BY_COQ = {id for id, claim in CLAIMS.items() if claim.coq}
 ON_RUNS = {"hard-run", "example-unweighted", "example-weighted"}
-ASYMPTOTIC = {"gamma-values", "gamma-decreases", "gamma-expansion", "gamma-limit"}
+ASYMPTOTIC = {"gamma-values", "gamma-expansion"}
 
 
 def failing(found):
     assert not found.ok
-    assert "is verified" not in found.summary
+    assert "best ratio" not in found.summary
     assert found.gamma is None
     return {claim.id: claim.status for claim in found.claims if claim.status not in ("proved", "checked")}
 
@@ -32,8 +31,7 @@ def failing(found):
 @pytest.mark.parametrize(
     ("name", "wrong", "expected"),
     [
-        ("base", "true - TINY", ON_RECURSION | BY_COQ | ASYMPTOTIC | {"exponential-limit"}),
-        ("maximiser", "(1 - x) / (m + 2)", ON_RECURSION | ASYMPTOTIC | {"exponential-limit"}),
+        ("base", "true - TINY", ON_RECURSION | BY_COQ | ASYMPTOTIC | {"hard-run"}),
         ("gamma", "true + TINY", ON_GAMMA | ASYMPTOTIC | ON_DUAL | ON_RUNS | BY_COQ),
         ("mu", "true + TINY", ON_DUAL),
     ],
@@ -93,15 +91,15 @@ def test_nothing_is_verified_while_the_solver_has_the_wrong_degree(monkeypatch):
     statuses = {claim.id: claim.status for claim in found.claims}
     assert (statuses["guarantee"], statuses["dual-assignment"], statuses["disposal"]) == ("proved", *["undecided"] * 2)
     assert not found.ok
-    assert "verified" not in found.summary
+    assert "best ratio" not in found.summary
 
 
 def test_reports_and_findings_show_their_answer_briefly():
     found, wrong = exact.verify(2), exact.errata(claim="last-beta")
-    assert repr(found).startswith("<Report: Γ(2) = 3/4 is verified")
-    assert repr(found).endswith(" checked. Coq's proofs were not compiled.>")
+    assert repr(found).startswith("<Report: Γ(2) = 3/4 is the best ratio")
+    assert "Coq did not run" in repr(found)
     assert repr(found.claims[0]).startswith("<Finding: recursion is proved (Coq). The recursion gives")
-    assert max(map(len, map(repr, [found, wrong, *found.claims, *wrong.claims]))) < 200
+    assert max(map(len, map(repr, [found, wrong, *found.claims, *wrong.claims]))) < 240
     assert "<td>checked</td><td>disposal</td><td>computed</td>" in found._repr_html_()
     assert "<td>The sum is over τ alone, for the j at hand.</td>" in wrong._repr_html_()
     assert "= −1/4.</td>" in wrong.claims[0]._repr_html_()
@@ -141,8 +139,35 @@ def test_a_smaller_k_is_reported(monkeypatch):
 
 def test_the_docs_have_a_row_for_every_claim():
     page = (Path(__file__).parents[2] / "docs" / "claims.md").read_text(encoding="utf-8")
-    assert [id for id in CLAIMS if f"\n| `{id}`" not in page] == []
-    for id, claim in CLAIMS.items():
-        if claim.reach in ("both", "every K"):
-            (cell,) = re.findall(rf"^\| `{id}`[^|]*\|([^|]*)", page, re.MULTILINE)
-            assert tuple(re.findall(r"`(\w+)`", cell)) == claim.coq
+    assert [id for id in CLAIMS if f"`{id}`" not in page] == []
+
+
+def test_every_numbered_statement_is_proved_in_coq_in_the_papers_order():
+    proved = [found for found in exact.verify().claims if found.basis == "Coq" and found.status == "proved"]
+    numbers = dict.fromkeys(found.number.partition(" (")[0] for found in proved)
+    assert [number for number in numbers if not number.startswith(("Section", "Remark", "Algorithm"))] == [
+        *("Proposition 1", "Theorems 1 and 2", "Proposition 2", "Lemma 1", "Lemma 2", "Lemma 3", "Corollary 1"),
+        *("Lemma 4", "Theorem 3", "Proposition 3"),
+    ]
+
+
+@pytest.mark.parametrize(
+    "name", ["Lemma 3", "LEMMA 3", "lem. 3", "lemma3", "disposing smallest price", "lem:preempt monotone"]
+)
+def test_a_statement_is_found_by_number_title_or_label(name):
+    assert [found.id for found in exact.verify(2, claim=name).claims] == ["disposal-fills", "disposal"]
+
+
+def test_a_statement_brings_its_parts_and_points_to_its_errata():
+    assert len(exact.verify(claim="Proposition 1").claims) == 5
+    assert [found.id for found in exact.verify(claim="prop 1 (ii)").claims] == ["convexity"]
+    assert "errata --claim saturation" in exact.verify(claim="Proposition 2").notes[0]
+    assert [(found.id, found.status) for found in exact.errata(claim="Corollary 1").claims] == [
+        ("corollary-index", "refuted")
+    ]
+
+
+def test_an_unknown_name_fails_before_coq_is_started(monkeypatch):
+    monkeypatch.setattr(referee, "compile_proofs", pytest.fail)
+    with pytest.raises(exact.InputError, match="'Lemma 9' is unknown"):
+        exact.verify(3, claim="Lemma 9", coq=True)

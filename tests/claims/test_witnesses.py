@@ -37,3 +37,9 @@ ALONE = exact.Instance.from_dict(
 def test_a_false_witness_is_refused(decide, reason):
     with pytest.raises(Rejected, match=reason):
         decide()
+
+
+def test_the_corollarys_misprint_needs_a_second_price():
+    stage = Subject("the witness", exact.example("hard", K=3).as_configuration()).stages[1]
+    with pytest.raises(Rejected, match="nowhere above H"):
+        errata.corollary_index(stage, [Fraction(1)])

@@ -12,19 +12,16 @@ def claims(done):
     return {claim["id"]: claim for claim in document["claims"]}
 
 
-def test_three_stages_fit_a_screen(kstage):
+def test_the_opening_lines_give_the_ratio_and_say_that_coq_did_not_run(kstage):
     done = kstage("verify", 3)
     lines = done.out.splitlines()
     assert done.code == 0
-    assert lines[0].startswith("Γ(3) = 19/27 is verified")
-    assert len(lines) <= 32
-    assert max(map(len, lines)) <= 100
-    assert "(≈ 0.7037)" in lines[0]
-    basis = {line.split()[1]: line.split()[2] for line in lines if line.startswith(("proved ", "checked "))}
-    assert [basis[id] for id in ("recursion", "polynomial-lemma", "convexity", "printed-dual", "disposal")] == (
-        ["Coq", "Coq+words", "words", "computed", "computed"]
-    )
-    assert "not compiled just now" in done.out
+    assert lines[0].startswith("Γ(3) = 19/27 is the best ratio") and "(≈ 0.7037)" in lines[0]
+    assert lines[1].startswith("Coq did not run")
+    assert "verified" not in done.out
+    assert len(lines) <= 42
+    assert max(map(len, lines)) <= 120
+    assert ["Lemma", "3", "proved", "disposal-fills", "Coq"] in [line.split()[:5] for line in lines]
 
 
 @pytest.mark.parametrize(("K", "gamma"), [(1, "1"), (2, "3/4")])
@@ -42,8 +39,8 @@ def test_every_k(kstage):
     assert found["gamma-expansion"]["scope"] == "every K"
     assert all(claim["evidence"] and claim["method"] and claim["place"] for claim in found.values())
     for id, theorem in {
-        "guarantee": "algorithm_guarantee",
-        "upper-bound": "no_random_algorithm_does_better",
+        "guarantee": "theorem_1",
+        "upper-bound": "theorem_3",
         "water-filling": "water_filling_guarantee",
         "balance-guarantee": "balance_guarantee",
     }.items():
@@ -81,8 +78,8 @@ def test_a_refuted_ratio_shows_its_witness(kstage):
 def test_one_claim_in_full(kstage):
     out = kstage("verify", 3, "--claim", "recursion").out
     assert "f_1(x) = ((1 + x)/2)^2, at y = (1 − x)/2" in out
-    assert "prop:poly (i)" in out
-    assert "not compiled just now" in out
+    assert "Proposition 1 (i), Section 2.4, prop:poly" in out
+    assert "Coq did not run" in out
     assert "Scope    every K" in kstage("verify", 3, "--claim", "gamma-limit").out
 
 
@@ -97,12 +94,12 @@ def test_coq_is_cited_as_compiled_only_if_it_was(kstage, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     absent = kstage("verify", "--claim", "recursion", "--coq")
     assert absent.code == 3
-    assert "coqc is not on the PATH" in absent.out
-    assert "not compiled just now" in absent.out
+    assert "neither coqc nor rocq" in absent.out
+    assert "Coq did not run: it is not installed" in absent.out
     monkeypatch.setattr(referee, "compile_proofs", lambda: Compilation("compiled", "Coq accepted them"))
     compiled = kstage("verify", "--claim", "recursion", "--coq")
     assert compiled.code == 0
-    assert ", compiled just now" in compiled.out
+    assert "Coq ran just now" in compiled.out
 
 
 @pytest.mark.parametrize(("status", "code"), [("absent", 3), ("failed", 3), ("compiled", 0)])
@@ -131,7 +128,7 @@ def test_what_the_kernel_said_decides_the_first_line(kstage, monkeypatch, status
         (["3", "--ratio", "high"], "ratio: 'high' is not a number"),
         (["3", "--ratio", "1/2 - 1"], "ratio: -1/2 is negative"),
         (["3", "--ratio", "1 +"], "is not a number"),
-        (["3", "--claim", "lemma"], "the claims are recursion, convexity"),
+        (["3", "--claim", "lemma"], "give a number such as 'Lemma 3', or an id"),
         (["--claim", "disposal"], "give K or an instance"),
         (["3", "--claim", "symmetry"], "is one of the errata"),
         (["1", "--claim", "online-gap"], "it is about K ≥ 2"),

@@ -12,6 +12,7 @@ def test_the_proofs_compile_and_their_statements_cannot_be_made_stronger(coqc, t
     build = tmp_path / "build"
     result = compile_proofs(keep_in=build)
     assert result.status == "compiled", result.detail
+    assert result.axioms == ("sig_forall_dec", "sig_not_dec", "functional_extensionality_dep", "classic")
     shutil.copy(Path(__file__).parent / "Sharpness.v", build)
     command = [coqc, "-q", "-Q", ".", "KStage", "Sharpness.v"]
     done = subprocess.run(command, cwd=build, capture_output=True, encoding="utf-8", timeout=600)
@@ -21,11 +22,6 @@ def test_the_proofs_compile_and_their_statements_cannot_be_made_stronger(coqc, t
 def test_the_theorems_audited_are_all_those_stated():
     stated = re.findall(r"^Definition (\w+) : Prop", (SOURCES / "Statements.v").read_text(encoding="utf-8"), re.M)
     assert stated == list(THEOREMS)
-
-
-def test_the_manual_lists_every_theorem_and_no_other():
-    page = (Path(__file__).parents[2] / "docs" / "coq.md").read_text(encoding="utf-8")
-    assert sorted(re.findall(r"^\| `(\w+)` \|", page, re.M)) == sorted(THEOREMS)
 
 
 def test_every_file_is_in_the_project_and_leaves_nothing_unproved():

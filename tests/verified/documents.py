@@ -3,6 +3,7 @@
 import copy
 import json
 import random
+import re
 from fractions import Fraction
 
 import exact
@@ -20,11 +21,23 @@ def verdict(check, document):
         return 2 if isinstance(refusal, Unreadable) else 1, str(refusal)
 
 
+def without_the_duals(text):
+    """The plain checker also tests the paper's dual assignment, of which the verified one says nothing."""
+    return re.sub(r"The paper's dual assignment is \S+, so ", "", text)
+
+
 def agreed(document):
     """The exit code, once both checkers have given it, and with the same lines if they accept."""
     plain, verified = verdict(proofs_check.check, document), verdict(running.check, document)
     assert plain[0] == verified[0], (plain, verified, document)
-    assert plain[0] or plain == verified
+    if plain[0] == 0:
+        # About a table, each checker says what it alone establishes, and then lists the same rows.
+        is_table = "lower bound" in plain[1][0].lower() and "infeasible" not in plain[1][0]
+        shown = [
+            [without_the_duals(line) for line in lines if line[0] == " " or not is_table]
+            for _, lines in (plain, verified)
+        ]
+        assert shown[0] == shown[1]
     return plain[0]
 
 
@@ -110,7 +123,7 @@ def forgeries(document, path):
 
 def one_of_each_field(document, seed):
     """A path to each field of the format. Those that differ only in an index or an id are one field."""
-    by_id = ("allocation", "thresholds", "terms", "values", "duals", "witness", "ray")
+    by_id = ("allocation", "thresholds", "terms", "values", "duals", "ray", *["witness"] * ("rows" not in document))
     fields = {}
     for path in paths(document):
         end = next((n + 1 for n, key in enumerate(path) if key in by_id), len(path))

@@ -17,7 +17,7 @@ from tests.damage import damaged_document
 from tests.verified.documents import agreed, changed, forgeries, instance, lp, one_of_each_field, verdict
 
 pytestmark = pytest.mark.usefixtures("built")
-KINDS = [kind for kind in MAKERS if kind.endswith(("run", "lp")) and "schedule" not in kind]
+KINDS = list(MAKERS)
 MODELS = ("matching", "configuration")
 
 
@@ -42,7 +42,7 @@ def test_bounds_that_cross_need_no_witness():
 
 def test_stored_certificates():
     documents = [json.loads(path.read_bytes()) for path in Path(__file__).parents[1].glob("stored/*.json")]
-    covered = [d for d in documents if d.get("format") in ("kstage.run/1", "kstage.lp/1") and "regularizer" not in d]
+    covered = [d for d in documents if d.get("format") in running.FORMATS]
     assert {agreed(document) for document in covered} == {0}
 
 
@@ -58,8 +58,7 @@ def test_forgeries_of_every_field(kind):
 @settings(max_examples=100)
 def test_damaged_certificates(data):
     document = data.draw(damaged_document(certificate(data.draw(st.sampled_from(KINDS)))))
-    if document.get("format") != "kstage.table/1":
-        agreed(document)
+    agreed(document)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -188,8 +187,8 @@ ARRIVAL = ("instance", "stages", 0, 0)
         ("matching run", ("gaps",), ["0"], "gaps: claimed 1 stages, but the instance has 2"),
         ("matching run", ("gaps", 0), "-1", "stage 1: claimed a gap of at most -1, derived"),
         ("matching run", ("gaps", 0), "1", "stage 1: claimed 50 digits, but the gap 1 is above"),
-        ("matching run", ("gaps", 1), "1e-60", "the gap of the last stage: claimed"),
-        ("matching run", ("thresholds", "v1"), "99", "the gap of the last stage: claimed 0, derived"),
+        ("matching run", ("gaps", 1), "1e-60", "the gap of stage 2: claimed"),
+        ("matching run", ("thresholds", "v1"), "99", "the gap of stage 2: claimed 0, derived"),
         ("matching run", ("guarantee",), "1/2", "guarantee: claimed 1/2, derived 3/4 (off by -1/4)"),
         ("optimal lp", ("values", "x"), "5", "values: row 'r' is 5, 1 over 4"),
         ("optimal lp", ("duals", "r"), "-1", "duals: row 'r' has no limit on the side of its weight"),

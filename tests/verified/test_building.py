@@ -1,4 +1,4 @@
-"""The theorems assume nothing, and the cache holds only whole checkers for the present sources."""
+"""The theorems assume nothing of ours, and the cache holds only whole checkers for the present sources."""
 
 import re
 import shutil
@@ -12,15 +12,14 @@ from proofs_check.verified import building
 from proofs_check.verified.building import SOURCES, THEOREMS, Unavailable, executable
 
 
-def test_no_theorem_assumes_anything(program):
+def test_the_theorems_assume_only_the_axioms_of_the_reals(program):
     printed = program.with_suffix(".assumptions").read_text(encoding="utf-8")
-    assert printed.splitlines() == [f"{name}: Closed under the global context" for name in THEOREMS]
+    assert printed.startswith(f"{', '.join(THEOREMS)}: only the standard library's axioms for the reals")
 
 
 def test_the_theorems_audited_are_those_stated_about_the_function_that_is_extracted():
     text = {path.stem: path.read_text(encoding="utf-8") for path in SOURCES.glob("verified/*.v")}
     assert tuple(re.findall(r"Theorem (\w+) : Claims\.\1(?: check)?\.", text["Theorems"])) == THEOREMS
-    assert tuple(re.findall(r'Redirect "(\w+)" Print Assumptions \1\.', text["Theorems"])) == THEOREMS
     assert 'Extraction "checker.ml" check ' in text["Extract"]
     assert re.findall(r"^Extract \w+ (\S+)", text.pop("Extract"), re.MULTILINE) == ["Z.gcd", "String.compare"]
     for name, source in text.items():
@@ -33,10 +32,17 @@ def tiny(toolchain, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "my cache"))
     for folder in ("coq", "verified"):
         (tmp_path / folder).mkdir()
-    audits = (f'Definition {name} := fact. Redirect "{name}" Print Assumptions {name}.' for name in THEOREMS)
-    lines = ["From KStage Require Import Fact.", *audits, 'Require Extraction. Extraction "checker.ml" negb.']
-    (tmp_path / "coq/Fact.v").write_text("Definition fact := I.\n")
-    (tmp_path / "verified/Extract.v").write_text("\n".join(lines))
+    files = {
+        "coq/Fact.v": "Definition fact := I.",
+        "verified/Claims.v": "Definition plain_meanings := True. "
+        + " ".join(f"Definition {name} (check : nat) := True." for name in THEOREMS[1:]),
+        "verified/Checker.v": "Definition check := 0.",
+        "verified/Theorems.v": "From KStage Require Import Fact. From Verified Require Claims Checker. "
+        + " ".join(f"Definition {name} := fact." for name in THEOREMS),
+        "verified/Extract.v": 'From Verified Require Theorems. Require Extraction. Extraction "checker.ml" negb.',
+    }
+    for name, source in files.items():
+        (tmp_path / name).write_text(f"{source}\n")
     (tmp_path / "verified/driver.ml").write_text('let () = print_string "whole"')
     return tmp_path
 
@@ -50,7 +56,7 @@ def test_two_first_uses_build_once_and_a_change_builds_again(tiny, monkeypatch):
     with ThreadPoolExecutor(2) as pool:
         first, second = pool.map(lambda _: executable(steps.append, tiny), range(2))
     assert first == second and output(first) == "whole"
-    assert sum("step 1 of 3, coq/Fact.v" in step for step in steps) == 1
+    assert sum("coq/Fact.v" in step for step in steps) == 1
     assert executable(pytest.fail, tiny) == first
 
     def stop(line):
@@ -78,8 +84,8 @@ def test_a_build_that_dies_is_cleared_by_the_next(tiny):
 @pytest.mark.parametrize(
     ("source", "reason"),
     [
-        ("Axiom fact : False.", "must have no assumptions: Axioms: fact : False"),
-        ("Definition fact : False := I.", "did not build .* coqc said: .*Fact.v"),
+        ("Axiom fact : True.", "assume more than the axioms of the real numbers: Fact.fact : True"),
+        ("Definition fact : False := I.", r"did not build \(found Coq .*; tested with Coq 8.16.1\): coqc Fact.v"),
     ],
 )
 def test_what_is_not_proved_is_not_built(tiny, source, reason):

@@ -7,11 +7,10 @@ from functools import partial
 
 import pytest
 
-import exact
 from proofs_check.support import guard
 from proofs_check.verified import running
 from tests.certificates.makers import certificate
-from tests.verified.documents import changed, verdict
+from tests.verified.documents import changed, verdict, without_the_duals
 
 
 def script(tmp_path, monkeypatch, text):
@@ -25,7 +24,8 @@ def script(tmp_path, monkeypatch, text):
 def test_the_command_accepts_and_rejects(kstage, program):
     text = json.dumps(certificate("configuration run"))
     plain, verified = kstage("check", "-", stdin=text), kstage("check", "--verified", "-", stdin=text)
-    assert (verified.code, verified.out) == (0, f"{plain.out}This was decided by the checker that Coq has proved.\n")
+    proved = without_the_duals(plain.out)
+    assert (verified.code, verified.out) == (0, f"{proved}This was decided by the checker that Coq has proved.\n")
     forged = json.dumps(certificate("configuration run") | {"ratio": 2})
     rejected = kstage("check", "--verified", "-", stdin=forged)
     assert (rejected.code, rejected.out) == (1, "") and "rejected: ratio: claimed 2, derived" in rejected.err
@@ -38,16 +38,11 @@ def test_the_command_accepts_and_rejects(kstage, program):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: certificate("table"), "'kstage.table/1' is not covered"),
-        (
-            lambda: exact.solve(exact.example("weighted"), regularizer="x^2; greedy").to_dict(),
-            "regularizer: not covered",
-        ),
-        (lambda: {"format": "kstage.run/2"}, "'kstage.run/2' is not covered"),
+        (lambda: {"format": "kstage.run/2"}, "'kstage.run/2' is not that of a certificate"),
         (list, "not a certificate"),
     ],
 )
-def test_what_is_not_covered_needs_no_toolchain(kstage, monkeypatch, tmp_path, make, message):
+def test_what_is_no_certificate_needs_no_toolchain(kstage, monkeypatch, tmp_path, make, message):
     text = json.dumps(make())
     monkeypatch.setenv("PATH", str(tmp_path))
     done = kstage("check", "--verified", "-", stdin=text)
