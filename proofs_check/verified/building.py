@@ -27,7 +27,8 @@ class Unavailable(Exception):
 
 def toolchain() -> str:
     """What tells this Coq, OCaml and Zarith from others."""
-    found = {tool: (coq.command(tool) or [None])[0] for tool in ("coqc", "coqdep")}
+    commands = {tool: coq.command(tool) for tool in ("coqc", "coqdep")}
+    found = {tool: words[0] if words else None for tool, words in commands.items()}
     found["ocamlfind"] = shutil.which("ocamlfind")
     if missing := [tool for tool, path in found.items() if path is None]:
         raise Unavailable(

@@ -10,8 +10,10 @@ from pathlib import Path
 import exact
 from tests.benchmarks import families, measure
 
-PARTS = "floats", "esolver", "growth", "large", "single", "commands", "study"
+PARTS = "floats", "esolver", "growth", "large", "single", "policies", "verified", "commands", "study"
 COMMANDS = "verify 3", "verify 10", "verify 1000", "verify", "table 1..100"
+POLICIES = "regularized", "balance", "whole-greedy", "whole-balance", "msvv", "ranking"
+TABLES = "table 1..100", "table 1..10 --regularizer exp(x-1)"
 
 
 def table(title, header, cases, row):
@@ -31,6 +33,7 @@ def growth(names, sizes, tries):
 def main():
     parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, metavar="INSTANCE", help="instances to add to the seeded ones")
+    parser.add_argument("--queries", type=Path, metavar="INSTANCE", help="AdWords queries, unmerged, for the policies")
     parser.add_argument("--only", choices=PARTS, action="append", help="run this part alone; may be repeated")
     parser.add_argument("--match", default="", metavar="TEXT", help="run only the instances with this in their name")
     parser.add_argument("--repeat", type=int, default=3, help="most tries on each side; slow rows get fewer")
@@ -85,6 +88,22 @@ def main():
         }
         header = ["Instance", "Policy", "Reading", "The run"]
         table("Reading, ties and wide scales", header, matching(runs), measure.policy)
+    if "policies" in parts:
+        queries = exact.load(options.queries) if options.queries else families.queries(3 * size)
+        paper, _ = measure.timed(lambda: exact.solve(queries))
+        table(
+            f"Policies on {sum(map(len, queries.stages)):,} AdWords queries, unmerged",
+            ["Policy", "Making a run", "Over `regularized`", "Judging it"],
+            {f"`{name}`": lambda name=name: name for name in POLICIES},
+            lambda name: measure.making_and_judging(queries, name, paper),
+        )
+    if "verified" in parts:
+        table(
+            "The verified checker, once built",
+            ["Certificate of", "`check`", "`check --verified`", "Ratio"],
+            {f"`{line}`": line.split for line in TABLES},
+            lambda arguments: measure.both_checkers(arguments, repeat),
+        )
     lines = [*(COMMANDS if "commands" in parts else ()), *(["experiment"] if "study" in parts else ())]
     if lines:
         table("Whole commands", ["Command", "Time"], {f"`kstage {x}`": x.split for x in lines}, measure.command)

@@ -18,6 +18,21 @@ def graph(size):
     return examples.graph(0, 4, size)
 
 
+def queries(size):
+    """AdWords: 100 advertisers bid on 100 keywords, and each query is an arrival of its own."""
+    draw = random.Random(0)
+    keywords = [
+        [
+            {"id": j, "offers": [{"to": j, "price": 1, "amount": f"{draw.randint(1, 9)}/10"}]}
+            for j in draw.sample(range(100), 7)
+        ]
+        for _ in range(100)
+    ]
+    arrivals = [{"id": i, "configurations": draw.choice(keywords)} for i in range(size)]
+    offline = [{"id": j, "capacity": draw.randint(1, size // 70 + 1)} for j in range(100)]
+    return Instance.from_dict({"model": "configuration", "offline": offline, "stages": [arrivals]}).rebatched(5)
+
+
 def many_prices(size):
     """Five advertisers who can take half of the users, each of whom has three offers at prices of their own."""
     rng = random.Random(0)

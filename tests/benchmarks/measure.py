@@ -120,6 +120,30 @@ def policy(case):
     return [f"`{name}`", f"{reading:.2f}", f"{timed(lambda: exact.solve(loaded, name))[0]:.2f}"]
 
 
+def making_and_judging(instance, name, paper_seconds):
+    """One try at a policy's run, and one at judging that run as the policy's."""
+    making, run = timed(lambda: exact.solve(instance, name))
+    making = paper_seconds if name == "regularized" else making
+    judging, judgement = timed(lambda: exact.judge(instance, run.allocation, policy=name))
+    if not judgement.ok:
+        raise RuntimeError(f"our own run of {name} does not pass")
+    return [f"{making:.1f}", f"{making / paper_seconds:.2f}", f"{judging:.1f}"]
+
+
+def both_checkers(arguments, repeat):
+    """Whole commands on the certificate that `arguments` make. A first call builds the verified checker."""
+
+    def kstage(*words, given=None):
+        line = [sys.executable, "-m", "exact", *words]
+        return subprocess.run(line, input=given, check=True, capture_output=True).stdout
+
+    certificate = kstage(*arguments, "--json")
+    kstage("check", "--verified", "-", given=certificate)
+    plain, _ = least(lambda: kstage("check", "-", given=certificate), repeat)
+    verified, _ = least(lambda: kstage("check", "--verified", "-", given=certificate), repeat)
+    return [f"{plain:.2f}", f"{verified:.2f}", f"{verified / plain:.2f}"]
+
+
 def command(arguments):
     """Seconds for a whole command, starting Python included."""
     with tempfile.TemporaryDirectory() as folder:
