@@ -81,3 +81,8 @@ def test_links_lead_somewhere(page):
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
     assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text(encoding="utf-8")
+
+
+def test_the_guide_shows_the_cvxpy_example_that_it_runs():
+    (_, shown), *_ = blocks(ROOT / "docs/testing.md", "python")
+    assert (ROOT / "docs/examples/with_cvxpy.py").read_text(encoding="utf-8").endswith(shown)

@@ -138,7 +138,7 @@ def test_a_smaller_k_is_reported(monkeypatch):
 
 
 def test_the_docs_have_a_row_for_every_claim():
-    page = (Path(__file__).parents[2] / "docs" / "claims.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "paper.md").read_text(encoding="utf-8")
     assert [id for id in CLAIMS if f"`{id}`" not in page] == []
 
 

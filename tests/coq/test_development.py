@@ -30,3 +30,8 @@ def test_every_file_is_in_the_project_and_leaves_nothing_unproved():
     for name in listed:
         text = (SOURCES / name).read_text(encoding="utf-8")
         assert not re.findall(r"\b(?:Admitted|admit|Axioms?|Parameters?|Conjectures?)\b", text), name
+
+
+def test_the_manual_names_every_theorem():
+    pages = "".join((Path(__file__).parents[2] / "docs" / name).read_text("utf-8") for name in ("paper.md", "coq.md"))
+    assert [name for name in THEOREMS if f"`{name}`" not in pages] == []
