@@ -22,7 +22,7 @@ class FactorRevealing:
 
 
 def factor_revealing_lp(K: int) -> LinearProgram:
-    """The paper's LP for K stages, with N = K^K: maximise Σ |V_k|·ξ_k with Σ ξ_k ≤ 1 and |V_k|·ξ_k ≤ |U_k|.
+    """The paper's LP for K stages, with N = K^K: maximise `Σ |V_k|·ξ_k` with `Σ ξ_k ≤ 1` and `|V_k|·ξ_k ≤ |U_k|`.
 
     The variables are `xi_k`. The rows are named after their duals, `mu` and `zeta_k`.
 
