@@ -92,60 +92,98 @@ def _detach(line: str) -> tuple[str, str]:
 
 def _separator(lines: list[str], place: str, valued: bool, gaps: bool) -> str:
     """What divides the fields of these first lines; " " is any run of blanks. With `gaps`, a field may be empty."""
+    # Nothing inside quotes, brackets or a dictionary of attributes divides fields.
     masked = [_GROUP.sub("_", _detach(line)[0]) for line in lines]
-    first, tokens = masked[0], masked[0].split()
-    on_all = [mark for mark in ("\t", ";", ",", "::", "|") if all(mark in line for line in masked)]
-    numbers = len(tokens) > 1 and all(is_number(token) and token[-1] != "," for token in tokens)
-    ids_and_value = bool(_IDS_AND_VALUE.match(f"{first.strip()} {_detach(lines[0])[1]}"))
-    if "\t" in on_all and (gaps or all("\t" in line.strip() for line in masked)):
-        spaced = any(" " in field.strip() for line in masked for field in line.split("\t"))
-        short = first.strip().count("\t") == 1 and ids_and_value and valued
-        return " " if (numbers and spaced) or short or not (spaced or gaps) else "\t"
-    if numbers or ids_and_value:
+    first, tokens = masked[0].strip(), masked[0].split()
+    on_every_line = [mark for mark in ("\t", ";", ",", "::", "|") if all(mark in line for line in masked)]
+    # These two say what the first line is if it is cut at its blanks.
+    all_numbers = len(tokens) > 1 and all(is_number(token) and token[-1] != "," for token in tokens)
+    ids_and_value = bool(_IDS_AND_VALUE.match(f"{first} {_detach(lines[0])[1]}"))
+
+    if "\t" in on_every_line and (gaps or all("\t" in line.strip() for line in masked)):
+        blanks_within_fields = any(" " in field.strip() for line in masked for field in line.split("\t"))
+        if all_numbers and blanks_within_fields:
+            return " "
+        if valued and ids_and_value and first.count("\t") == 1:
+            return " "
+        return "\t" if blanks_within_fields or gaps else " "
+    if all_numbers or ids_and_value:
         return " "
-    if mark := next((mark for mark in "\t;," if mark in first.strip()), None):
+    for mark in "\t;,":
+        if mark in first:
+            return mark
+    if not on_every_line:
+        return " "
+
+    # What is left is a mark such as `|`, which may also be a part of each id.
+    mark = on_every_line[0]
+    if len(tokens) == 1 or gaps:
         return mark
-    if on_all and not all(on_all[0] in token for token in tokens[:2] if len(tokens) > 1):
-        if len({len(line.split()) for line in masked}) == 1 and not gaps:
-            fix = f"add a header, as in online{on_all[0]}offline or online offline"
-            raise InputError(f"{place}: the fields may be divided by {on_all[0]!r} or by blanks; {fix}")
-        return on_all[0]
-    if on_all and (len(tokens) == 1 or gaps):
-        return on_all[0]
+    if len(tokens) > 1 and not all(mark in token for token in tokens[:2]):
+        if len({len(line.split()) for line in masked}) == 1:
+            fix = f"add a header, as in online{mark}offline or online offline"
+            raise InputError(f"{place}: the fields may be divided by {mark!r} or by blanks; {fix}")
+        return mark
     return " "
+
+
+Line = tuple[int, str]
+"""A line's number and its text."""
+
+
+def _data_and_comments(text: str, gaps: bool) -> tuple[list[Line], list[Line]]:
+    """The lines of data and the comments. With `gaps`, tabs at the ends of a line are kept, since they mark fields."""
+    lines: list[Line] = []
+    comments: list[Line] = []
+    needs_no_tidying = text.isascii() and "\0" not in text
+    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+        bare = line.strip() if needs_no_tidying else tidy(line)
+        if bare.startswith(("%", "#")) and not ERROR_VALUE.match(bare):
+            comments.append((number, bare))
+        elif not lines and _DECLARATION.match(bare):
+            continue
+        elif gaps and (bare or "\t" in line):
+            # The brackets keep `tidy` from stripping those tabs.
+            lines.append((number, tidy("<" + line.strip("\n ") + ">")[1:-1]))
+        elif bare:
+            lines.append((number, bare))
+    return lines, comments
+
+
+def _fields(line: str, separator: str) -> list[str]:
+    if not line.endswith("}"):
+        return _split(line, separator)
+    line, attributes = _detach(line)
+    return [*_split(line, separator), attributes] if attributes else _split(line, separator)
 
 
 def without_header(text: str, notes: list[str], *, valued: bool = False, gaps: bool = False) -> Table:
     """The lines of data, and the comments. `valued` says that a third field is expected."""
     if "\0" in text.rstrip("\0"):
         raise InputError("the file is not text: it holds NUL characters")
-    lines: list[tuple[int, str]] = []
-    comments, plain = [], text.isascii() and "\0" not in text
-    for number, line in enumerate(io.StringIO(text, newline=None), 1):
-        bare = line.strip() if plain else tidy(line)
-        if bare.startswith(("%", "#")) and not ERROR_VALUE.match(bare):
-            comments.append((number, bare))
-        elif (bare or (gaps and "\t" in line)) and (lines or not _DECLARATION.match(bare)):
-            lines.append((number, tidy(f"<{line.strip(chr(10) + ' ')}>")[1:-1] if gaps else bare))
-    if not (sample := [line for _, line in islice((pair for pair in lines if pair[1].strip()), SAMPLE)]):
+    lines, comments = _data_and_comments(text, gaps)
+    sample = list(islice((line for _, line in lines if line.strip()), SAMPLE))
+    if not sample:
         raise InputError("there are no lines of data")
+
     separator = _separator(sample, f"line {lines[0][0]}", valued, gaps)
-    if len(sample) > 2 and separator == " " and not any(map(is_number, sample[0].split()[:1] + sample[0].split()[2:3])):
-        # The first line may be a title.
+    words = sample[0].split()
+    may_be_a_title = len(sample) > 2 and not any(map(is_number, words[:1] + words[2:3]))
+    if separator == " " and may_be_a_title:
         below = _separator(sample[1:], f"line {lines[1][0]}", valued, gaps)
-        separator = below if all(below in line for line in sample[1:]) else separator
+        if all(below in line for line in sample[1:]):
+            separator = below
+
     records: list[Record] = []
     for number, line in lines:
         if not number % PULSE_ROWS:
             pulse(f"line {number:,}")
-        if line.endswith("}"):
-            line, attributes = _detach(line)
-            records.append((number, _split(line, separator) + [attributes] * bool(attributes)))
-        else:
-            records.append((number, _split(line, separator)))
+        records.append((number, _fields(line, separator)))
+
     if separator == "\t" and not gaps and len(records[0][1]) == 2:
-        if other := next((number for number, line in lines if " " in line and _IDS_AND_VALUE.match(line)), 0):
-            notes.append(f"only tabs divide the fields, so an id on line {other} holds a blank")
+        with_a_blank = next((number for number, line in lines if " " in line and _IDS_AND_VALUE.match(line)), None)
+        if with_a_blank:
+            notes.append(f"only tabs divide the fields, so an id on line {with_a_blank} holds a blank")
     elif separator == " " and all("," in line for line in sample) and _IDS_AND_VALUE.match(sample[0]) and not valued:
         notes.append("blanks divide the fields, and commas do not; a header such as online,offline changes that")
     return Table(records, None, "line", separator, comments)
@@ -175,7 +213,8 @@ def fitted(table: Table, positions: Mapping[str, int], layout: TableLayout, note
             if len(cells) < needed or long or (table.separator == " " and not cells[0].strip("#%")):
                 skipped.append(line)
                 continue
-            doubtful += [line] * (cells[0][1:2] == " ")
+            if cells[0][1:2] == " ":
+                doubtful.append(line)
         if len(cells) < needed:
             raise InputError(f"line {line}: expected {width} cells, found {len(cells)}; the file may be cut off")
         if long:

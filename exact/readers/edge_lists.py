@@ -177,6 +177,20 @@ def _require_edges(table: Table) -> None:
         raise InputError(f"the first two columns make poor ids ({reason}); {fix}")
 
 
+def _note_possible_headers(table: Table, options: Options, notes: list[str]) -> None:
+    """Points out a line near the top that is read as data, although it may have been meant as a header."""
+    place, first = table.place(table.records[0]), table.records[0][1]
+    if not any(is_number(cell) or re.search(r"\d|\{", str(cell)) for cell in first):
+        names = [str(cell).strip() for cell in first]
+        fix = columns_option(**dict(zip(EDGES.required, names, strict=False)))
+        notes.append(f"{place} ({some(names)}) is read as data; if it is a header, name its columns, as in {fix}")
+    elif options.columns and len(first) > 2 and [str(cell) for cell in first] == list(map(str, range(len(first)))):
+        notes.append(f"{place} is read as data; if it is the header that pandas writes, remove it")
+    for record in table.records[1:4]:
+        if {EDGES.role(cell) for cell in record[1]} >= set(EDGES.required):
+            notes.append(f"{table.place(record)} is read as data; if it is the header, remove the lines above it")
+
+
 def by_position(table: Table, layout: TableLayout, options: Options, notes: list[str]) -> tuple[Table, TableLayout]:
     """The table, and a layout that has chosen its columns: the first two for the ids, unless the user has."""
     if options.columns:
@@ -187,18 +201,13 @@ def by_position(table: Table, layout: TableLayout, options: Options, notes: list
     _note_comments(table, notes)
     place, first = table.place(table.records[0]), table.records[0][1]
     chosen = dict(layout.chosen)
-    if not chosen.keys() & {"online", "offline"} and not {1, 2} & {*chosen.values(), *layout.ignored}:
+    ids_are_chosen = "online" in chosen or "offline" in chosen
+    first_two_are_taken = bool({1, 2} & {*chosen.values(), *layout.ignored})
+    if not ids_are_chosen and not first_two_are_taken:
         chosen |= {"online": 1, "offline": 2}
         notes.append("read as a plain edge list: on each line the first id arrives and the second is offline")
-    if not any(is_number(cell) or re.search(r"\d|\{", str(cell)) for cell in first):
-        names = [str(cell).strip() for cell in first]
-        fix = columns_option(**dict(zip(EDGES.required, names, strict=False)))
-        notes.append(f"{place} ({some(names)}) is read as data; if it is a header, name its columns, as in {fix}")
-    elif options.columns and len(first) > 2 and [str(cell) for cell in first] == list(map(str, range(len(first)))):
-        notes.append(f"{place} is read as data; if it is the header that pandas writes, remove it")
-    for record in table.records[1:4]:
-        if {EDGES.role(cell) for cell in record[1]} >= set(EDGES.required):
-            notes.append(f"{table.place(record)} is read as data; if it is the header, remove the lines above it")
+    _note_possible_headers(table, options, notes)
+
     if len(first) == 3 and str(first[2]).startswith("{"):
         table = _spread_attributes(table)
         keys = table.header[1][2:] if table.header else ()
@@ -213,11 +222,10 @@ def by_position(table: Table, layout: TableLayout, options: Options, notes: list
         chosen[options.meaning] = 3
     if options.columns:
         return table, replace(layout, chosen=chosen)
-    block = "; for a matrix, give --matrix" * all(map(is_number, first[1:]))
+    or_matrix = "; for a matrix, give --matrix" if all(map(is_number, first[1:])) else ""
     if len(first) > 2 and not options.values:
-        notes.append(
-            f"each edge has weight 1, and the third column is ignored; {OTHER_MEANINGS}{block * (len(first) == 3)}"
-        )
+        hint = or_matrix if len(first) == 3 else ""
+        notes.append(f"each edge has weight 1, and the third column is ignored; {OTHER_MEANINGS}{hint}")
     if len(first) > 3:
-        notes.append(f"the columns after the third are ignored; --columns gives them roles{block}")
+        notes.append(f"the columns after the third are ignored; --columns gives them roles{or_matrix}")
     return table, replace(layout, chosen=chosen, ignored=tuple(range(len(chosen) + 1, len(first) + 1)))

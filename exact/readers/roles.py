@@ -45,13 +45,17 @@ def find_header(
             # Or `Item ID;Daily Budget` would have more names between its blanks than between its semicolons.
             usual += [hint[0] for cell in cells[:50] if not comment and (hint := layout.hinted(cell)) and hint[1]]
         complete = bool(named) and set(layout.required) <= {*named, *placed}
-        plain = len(set(named)) > 1 and complete and not any(map(is_number, cells))
-        if len(cells) < 2 or (way == " " and (comment or (2 * len(named) <= len(cells) and not (plain and not above)))):
+        at_the_top, several_names = above == 0, len(set(named)) > 1
+        plainly_a_header = at_the_top and several_names and complete and not any(map(is_number, cells))
+        like_a_sentence = comment or (2 * len(named) <= len(cells) and not plainly_a_header)
+        if len(cells) < 2 or (way == " " and like_a_sentence):
             continue
         # One name makes a header only at the top.
-        score = (complete and (len(set(named)) > 1 or not above), len(set(usual)) > 1, not above and bool(usual))
-        if score[0] and score[1] and way != " ":
+        is_enough = complete and (several_names or at_the_top)
+        several_usual_names = len(set(usual)) > 1
+        if is_enough and several_usual_names and way != " ":
             return above, way
+        score = (is_enough, several_usual_names, at_the_top and bool(usual))
         if score > most:
             best, most = (above, way), score
     return best

@@ -16,9 +16,6 @@ Qed.
 Lemma blend_sent I a x y k j t : sent I (blend a x y) k j t = a * sent I x k j t + (1 - a) * sent I y k j t.
 Proof. unfold sent, blend. rewrite <- !batch_scale, <- batch_plus. apply batch_eq; intros. ring. Qed.
 
-Lemma feasible_well_formed I z : valid I -> feasible I z -> well_formed I.
-Proof. intros V Z. split; [easy |]. intros k Rk i Ri. destruct (Z k Rk i Ri) as [P <-]. now apply sum_nonneg. Qed.
-
 Lemma best_response I z k (gain : nat -> nat -> R) : feasible I z -> k ∈ [stages I] -> exists w, feasible I w /\
   batch_sum I k (fun i c => w k i c * gain i c) = ∑ i ∈ [arrivals I k], count I k i * max_or_0 (configurations I k i)
     (gain i).

@@ -90,12 +90,12 @@ def main():
         table("Reading, ties and wide scales", header, matching(runs), measure.policy)
     if "policies" in parts:
         queries = exact.load(options.queries) if options.queries else families.queries(3 * size)
-        paper, _ = measure.timed(lambda: exact.solve(queries))
+        paper, _ = measure.least(lambda: exact.solve(queries), repeat)
         table(
             f"Policies on {sum(map(len, queries.stages)):,} AdWords queries, unmerged",
             ["Policy", "Making a run", "Over `regularized`", "Judging it"],
             {f"`{name}`": lambda name=name: name for name in POLICIES},
-            lambda name: measure.making_and_judging(queries, name, paper),
+            lambda name: measure.making_and_judging(queries, name, paper, repeat),
         )
     if "verified" in parts:
         table(

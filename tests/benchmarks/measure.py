@@ -120,11 +120,11 @@ def policy(case):
     return [f"`{name}`", f"{reading:.2f}", f"{timed(lambda: exact.solve(loaded, name))[0]:.2f}"]
 
 
-def making_and_judging(instance, name, paper_seconds):
-    """One try at a policy's run, and one at judging that run as the policy's."""
-    making, run = timed(lambda: exact.solve(instance, name))
+def making_and_judging(instance, name, paper_seconds, repeat):
+    """Making a policy's run, and judging that run as the policy's."""
+    making, run = least(lambda: exact.solve(instance, name), repeat)
     making = paper_seconds if name == "regularized" else making
-    judging, judgement = timed(lambda: exact.judge(instance, run.allocation, policy=name))
+    judging, judgement = least(lambda: exact.judge(instance, run.allocation, policy=name), repeat)
     if not judgement.ok:
         raise RuntimeError(f"our own run of {name} does not pass")
     return [f"{making:.1f}", f"{making / paper_seconds:.2f}", f"{judging:.1f}"]
