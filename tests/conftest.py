@@ -15,6 +15,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Whatever needs Coq is slow, since the first test to ask for a build pays for it."""
+    for item in items:
+        if {"coqc", "toolchain"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 @dataclass
 class Outcome:
     code: int

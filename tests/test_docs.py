@@ -49,6 +49,7 @@ def blocks(page, *kinds):
     return [(kind, text) for kind, text in BLOCK.findall(page.read_text(encoding="utf-8")) if kind in kinds]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon", "console")], ids=lambda p: p.name)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(ROOT / "docs/examples", tmp_path / "examples"))
@@ -66,6 +67,7 @@ def test_the_readme_shows_its_commands_as_they_are(kstage):
     assert second in (ROOT / ".ci/run").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", public_objects())
 def test_every_public_name_has_an_example(name):
     assert run_python(public_objects()[name].__doc__, {}, name)

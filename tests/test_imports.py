@@ -44,6 +44,7 @@ def imports(path):
             yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
+@pytest.mark.slow
 def test_imports_run_one_way():
     height = {name: n for n, layer in enumerate(LAYERS) for name in layer}
     for path in ROOT.glob("exact/**/*.py"):
@@ -77,6 +78,7 @@ def test_a_circle_through_a_function_is_found(tmp_path):
         TopologicalSorter(import_graph(tmp_path)).prepare()
 
 
+@pytest.mark.slow
 def test_each_solver_has_one_way_in():
     for folder in ("exact.solvers.convex", "exact.solvers.flows", "exact.solvers.linear"):
         outside = [path for path in ROOT.glob("exact/**/*.py") if path.parent != ROOT / folder.replace(".", "/")]
@@ -84,6 +86,7 @@ def test_each_solver_has_one_way_in():
         assert len(used) == 1, used
 
 
+@pytest.mark.slow
 def test_the_lp_solver_knows_nothing_of_arrivals():
     used = {name for module, names in import_graph(ROOT).items() if module.startswith("exact.lp.") for name in names}
     assert not used & {f"exact.model.{name}" for name in ("parts", "instance", "state", "allocation", "examples")}
@@ -142,6 +145,7 @@ def test_the_checker_uses_the_standard_library_and_no_float_or_assert(path):
         assert not (isinstance(node, ast.Call) and getattr(node.func, "id", "") == "float")
 
 
+@pytest.mark.slow
 def test_only_the_command_line_prints():
     for path in ROOT.glob("exact/**/*.py"):
         if path.parent.name != "cli" and path.name != "reference.py":  # That file is a program of its own.

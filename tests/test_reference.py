@@ -52,6 +52,7 @@ def test_the_closed_forms_are_what_the_recursion_gives(K):
     assert reference.F(K, K, Fraction(1)) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize("model", MODELS)
 def test_each_fast_stage_is_as_good_as_the_plain_one_from_the_same_state(model, seed):
@@ -103,6 +104,7 @@ def forged(certificate, rng):
     return forgery
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 12, 2))
 @pytest.mark.parametrize("model", MODELS)
 def test_both_checkers_give_one_verdict_on_forgeries(model, seed):

@@ -74,6 +74,7 @@ def test_runs_of_every_policy(kstage, policy):
     validator("allocation").validate(run["allocation"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -120,6 +121,7 @@ def test_conformance(kstage, saved, tmp_path, answer, verdict):
     validate(document)
 
 
+@pytest.mark.slow
 def test_vectors(kstage, tmp_path):
     index = json.loads(kstage("vectors", tmp_path, "--json").out)
     validate(index)

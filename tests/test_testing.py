@@ -21,6 +21,7 @@ def test_the_docstrings():
     assert tried and not failed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @settings(max_examples=30)
 @given(data=st.data())

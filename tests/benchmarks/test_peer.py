@@ -12,6 +12,7 @@ from tests.benchmarks.peer import run_peer
 from tests.solvers.families import small_instance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "instance",
     [
@@ -28,6 +29,7 @@ def test_the_peer_agrees(instance):
     assert peer.value == pytest.approx(float(run.value), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_command_prints_its_table():
     command = [sys.executable, "-m", "tests.benchmarks", "--size", "80", "--repeat", "1", "--only", "floats"]
     command += ["--only", "single"]

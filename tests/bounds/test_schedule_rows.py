@@ -20,6 +20,7 @@ def row(text, K):
     return exact.table([K], regularizer=text).rows[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "K", "ratio"),
     [
@@ -42,12 +43,14 @@ def test_known_ratios_lie_between_close_bounds(text, K, ratio):
     assert ratio - 1e-5 < found.lower <= ratio <= found.upper < ratio + 1e-5
 
 
+@pytest.mark.slow
 def test_ten_stages_share_their_decoys():
     found = row("exp(x-1)", 10)
     assert 0.6506 < found.lower < found.upper < found.lower + 1e-5
     assert len(found.witness.instance.offline) < 60
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.lists(st.sampled_from(CURVES), min_size=2, max_size=4))
 def test_any_mixture_has_close_bounds_and_a_witness_with_no_tie(entries):
@@ -68,6 +71,7 @@ def test_a_witness_that_would_be_too_large_costs_width(monkeypatch):
     assert len(list(found.witness.instance.arrivals())) <= 30
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("rubbish", [math.nan, math.inf, -3.0, 0.0, 0.99])
 @pytest.mark.parametrize("part", ["ratio", "multiplier", "costs", "origins"])

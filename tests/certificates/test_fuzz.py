@@ -16,6 +16,7 @@ from tests.certificates.makers import MAKERS, certificate
 from tests.damage import VALUES, damaged_document, damaged_text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MAKERS)
 @settings(max_examples=150)
 @given(data=st.data())
@@ -62,6 +63,7 @@ def test_what_is_no_certificate_is_rejected(document):
         proofs_check.check(document)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(data=st.data())
 def test_the_checkers_command(saved, monkeypatch, capsys, data):
@@ -72,6 +74,7 @@ def test_the_checkers_command(saved, monkeypatch, capsys, data):
     assert (out + err).startswith({0: "Accepted.", 1: "rejected: ", 2: "error: "}[code])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

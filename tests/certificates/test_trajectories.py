@@ -51,6 +51,7 @@ STAGES = st.lists(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(STAGES)
 def test_no_trajectory_is_below_the_bound_and_a_fine_grid_nearly_meets_it(stages):

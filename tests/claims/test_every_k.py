@@ -20,6 +20,7 @@ WRONG = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("proof", "wrong", "step"),
     [

@@ -37,6 +37,7 @@ def test_every_formula_is_tried():
     assert {name for name, _, _ in MISPRINTS} == {name for name, _ in inspect.getmembers(formulas, inspect.isfunction)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("K", [None, 3])
 @pytest.mark.parametrize(("name", "wrong", "claim"), MISPRINTS)
 def test_a_false_formula_fails_a_claim(misprint, K, name, wrong, claim):

@@ -44,6 +44,7 @@ def instances(draw):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(instances())
 def test_every_claim_is_checked_on_random_instances(instance):

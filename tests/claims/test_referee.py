@@ -28,6 +28,7 @@ def failing(found):
     return {claim.id: claim.status for claim in found.claims if claim.status not in ("proved", "checked")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "wrong", "expected"),
     [
@@ -41,6 +42,7 @@ def test_faults_for_every_k(misprint, name, wrong, expected):
     assert failing(exact.verify()) == dict.fromkeys(expected, "undecided")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes", [{"degree": 3}, {"maximiser": regularizers.Affine(Fraction(1, 2) + TINY, Fraction(-1, 2))}]
 )
@@ -94,6 +96,7 @@ def test_nothing_is_verified_while_the_solver_has_the_wrong_degree(monkeypatch):
     assert "best ratio" not in found.summary
 
 
+@pytest.mark.slow
 def test_reports_and_findings_show_their_answer_briefly():
     found, wrong = exact.verify(2), exact.errata(claim="last-beta")
     assert repr(found).startswith("<Report: Γ(2) = 3/4 is the best ratio")
@@ -120,12 +123,14 @@ def test_the_registry_is_consistent():
         assert (claim.instead is not None) == (claim.reach == "errata")
 
 
+@pytest.mark.slow
 def test_gamma_past_pythons_limit_on_digits():
     found = exact.verify(2000, claim="gamma")
     assert found.ok
     assert "≈0.632212547854" in found.claims[0].evidence[-1]
 
 
+@pytest.mark.slow
 def test_a_smaller_k_is_reported(monkeypatch):
     for module in (referee, theorems):
         monkeypatch.setattr(module, "MOST_HARD_STAGES", 4)
@@ -142,6 +147,7 @@ def test_the_docs_have_a_row_for_every_claim():
     assert [id for id in CLAIMS if f"`{id}`" not in page] == []
 
 
+@pytest.mark.slow
 def test_every_numbered_statement_is_proved_in_coq_in_the_papers_order():
     proved = [found for found in exact.verify().claims if found.basis == "Coq" and found.status == "proved"]
     numbers = dict.fromkeys(found.number.partition(" (")[0] for found in proved)
@@ -151,6 +157,7 @@ def test_every_numbered_statement_is_proved_in_coq_in_the_papers_order():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["Lemma 3", "LEMMA 3", "lem. 3", "lemma3", "disposing smallest price", "lem:preempt monotone"]
 )

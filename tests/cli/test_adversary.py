@@ -30,6 +30,7 @@ def test_rounded_sizes_are_owned_up_to(kstage):
     assert "to less than Γ(7) + 1e-" in kstage("adversary", 7, "--size", 100, "--json").err
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize(
     ("script", "reason"),

@@ -88,6 +88,7 @@ def test_undecided_at_tolerance_0(kstage):
     assert outcome.code == 3 and "No case fails, but 1 cannot be decided" in outcome.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "kind", "reason"),
     [
@@ -112,6 +113,7 @@ def test_a_program_that_breaks_the_protocol(kstage, source, kind, reason):
     assert reason in "\n".join(failure["reasons"] + failure["stderr"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "reason"),
     [
@@ -190,6 +192,7 @@ def test_no_child_is_left_behind(kstage, ending, code):
     assert_gone(Path("pids").read_text().split())
 
 
+@pytest.mark.slow
 @linux
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_an_interruption_leaves_nothing_behind(name):
@@ -233,6 +236,7 @@ def test_bad_usage(kstage, arguments, reason):
 BASELINES = ["--", sys.executable, "-S", Path(__file__).parents[1] / "oracle/baselines.py"]
 
 
+@pytest.mark.slow
 def test_another_policy_is_named_and_then_passes(kstage, monkeypatch):
     monkeypatch.setattr("exact.oracle.conformance.GUESSING_SECONDS", 10**6)
     document = json.loads(kstage("conform", "--policy", "balance", "--json", *BASELINES, "greedy").out)

@@ -34,6 +34,7 @@ def test_other_sizes_have_no_figure_of_the_papers(kstage):
     assert outcome.out.splitlines()[2].split() == ["scenario", "K", "policy", "mean", "std.", "error"]
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_jobs(kstage):
     one, two = (kstage(*SMALL, "--runs", 2, "--stages", "1..3", "--json", "--jobs", jobs).out for jobs in (1, 2))
     assert one == two
@@ -43,6 +44,7 @@ def test_results_do_not_depend_on_jobs(kstage):
     assert all(abs(F(row["mean"]) - sum(map(F, row["ratios"])) / 2) <= F(1, 2 * 10**12) for row in document["rows"])
 
 
+@pytest.mark.slow
 def test_the_same_command_goes_on_after_ctrl_c(kstage, monkeypatch):
     arguments, solve, calls = (*SMALL, "--runs", 2, "--jobs", 1, "--json"), study.solve_trial, []
     whole = kstage(*arguments).out
@@ -62,6 +64,7 @@ def test_the_same_command_goes_on_after_ctrl_c(kstage, monkeypatch):
     assert (len(calls), os.listdir()) == (8 + 1, [])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_signal_keeps_the_runs_and_leaves_no_worker(tmp_path, name, code):
@@ -87,6 +90,7 @@ def test_a_worker_that_dies_is_reported():
         pool.submit(os._exit, 1).result()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stages", "text"), [("2,5", "symmetric users, $K = 5$"), ("1..3", "number of stages")])
 def test_the_figure_suits_the_stage_counts(kstage, tmp_path, stages, text):
     assert kstage(*SMALL, "--runs", 1, "--jobs", 1, "--stages", stages, "--plot", "study.svg").code == 0

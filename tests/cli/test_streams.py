@@ -17,6 +17,7 @@ ROOT = Path(__file__).parents[2]
 CERTIFICATE = "tests/stored/run.json"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "code", "out", "err"),
     [

@@ -75,6 +75,7 @@ def test_python_needs_a_collection_of_stages(stages):
         exact.table(stages)
 
 
+@pytest.mark.slow
 def test_an_executor_gives_the_same_table():
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         assert exact.table([5, 2, 9], executor=pool) == exact.table([5, 2, 9])
@@ -149,6 +150,7 @@ def test_python_needs_the_text_of_a_schedule(regularizer):
         exact.table([2], regularizer=regularizer)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("schedules", [None, ["greedy"]])
 def test_python_and_the_command_draw_the_same_figure(kstage, tmp_path, schedules):
     kstage("table", "1..2", *TWO[: 2 * bool(schedules)], "--plot", tmp_path / "command.svg")

@@ -1,12 +1,14 @@
 import json
 from fractions import Fraction as F
 
+import pytest
 from mpmath import mp
 
 import exact
 from tests.test_schemas import validate
 
 
+@pytest.mark.slow
 def test_the_vectors(kstage, tmp_path):
     folder = tmp_path / "new" / "vectors"
     outcome = kstage("vectors", folder, "--json")

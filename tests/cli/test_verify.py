@@ -24,6 +24,7 @@ def test_the_opening_lines_give_the_ratio_and_say_that_coq_did_not_run(kstage):
     assert ["Lemma", "3", "proved", "disposal-fills", "Coq"] in [line.split()[:5] for line in lines]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("K", "gamma"), [(1, "1"), (2, "3/4")])
 def test_the_smallest_k(kstage, K, gamma):
     done = kstage("verify", K, "--json")
@@ -33,6 +34,7 @@ def test_the_smallest_k(kstage, K, gamma):
     assert claims(done)["dual-assignment"]["status"] == "checked"
 
 
+@pytest.mark.slow
 def test_every_k(kstage):
     found = claims(kstage("verify", "--json"))
     assert {claim["status"] for claim in found.values()} == {"proved"}
@@ -102,6 +104,7 @@ def test_coq_is_cited_as_compiled_only_if_it_was(kstage, monkeypatch, tmp_path):
     assert "Coq ran just now" in compiled.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("status", "code"), [("absent", 3), ("failed", 3), ("compiled", 0)])
 def test_what_the_kernel_said_decides_the_first_line(kstage, monkeypatch, status, code):
     monkeypatch.setattr(referee, "compile_proofs", lambda: Compilation(status, "as told"))

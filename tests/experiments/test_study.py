@@ -38,6 +38,7 @@ def interrupt_after(count):
     return progress
 
 
+@pytest.mark.slow
 def test_each_ratio_is_that_of_a_run_on_its_auction(small):
     assert len({(row.scenario, row.K, row.policy) for row in small.rows}) == 12
     for row in small.rows:
@@ -52,6 +53,7 @@ def test_a_trial_can_be_had_as_an_example():
     assert instance == exact.example("auction-asymmetric", K=2, seed=3 * 2**32 + 7)
 
 
+@pytest.mark.slow
 def test_a_few_runs_of_the_real_size_land_near_the_paper():
     for row in exact.experiment(2, runs=4).rows:
         assert abs(row.mean - row.paper) < 0.05
@@ -72,6 +74,7 @@ def test_numbers_are_rounded_to_the_nearest():
     assert Row("symmetric", 1, "regularized", (F(1),)).to_dict()["standard_error"] is None
 
 
+@pytest.mark.slow
 def test_any_executor_gives_the_same_study_and_is_left_running(small, monkeypatch):
     monkeypatch.setattr("exact.model.tasks.MAX_PENDING", 5)
     with ThreadPoolExecutor(3) as pool:
@@ -96,6 +99,7 @@ def test_a_failure_withdraws_the_rest_and_keeps_what_finished(tmp_path):
     assert len((tmp_path / "c").read_text().splitlines()) == 1 + 2
 
 
+@pytest.mark.slow
 def test_finished_runs_survive_an_interruption_and_a_torn_line(small, solved, tmp_path):
     path = tmp_path / "c"
     with pytest.raises(KeyboardInterrupt):

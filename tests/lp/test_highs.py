@@ -45,6 +45,7 @@ def test_the_callers_highs_works_before_and_after_ours_with_any_number_of_thread
     assert output.split() == ["0.5"] * 6
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", RUBBISH)
 def test_rubbish_from_highs_costs_only_time(monkeypatch, kind):

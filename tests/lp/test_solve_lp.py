@@ -67,6 +67,7 @@ def lie(self, point):
     return Basis(basic, frozenset(rng.sample(everything, len(basic))), rng.choice(everything))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("numbers", [programs.ORDINARY, programs.HARSH], ids=["ordinary", "harsh"])
 def test_the_answer_does_not_depend_on_the_guess(monkeypatch, numbers):
     lps = [random_program(seed, numbers, most=4 + seed % 7) for seed in range(100)]

@@ -37,6 +37,7 @@ def suite():
     return {model: list(cases(model, 0)) for model in BOTH}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", BOTH)
 def test_the_papers_programs_pass_with_room_to_spare(suite, model):
     found = conform(Peer(), suite[model], TOLERANCE / 10)
@@ -46,6 +47,7 @@ def test_the_papers_programs_pass_with_room_to_spare(suite, model):
             assert outcome.judgement.ratio == pytest.approx(outcome.judgement.guarantee, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mistake", "model"), [(name, model) for name in MISTAKES for model in MISTAKES[name]])
 def test_each_mistake_fails_by_ten_times_the_tolerance(suite, mistake, model):
     name = next(name for start, name in DESIGNED.items() if mistake.startswith(start))
@@ -71,6 +73,7 @@ class Reversed(Peer):
         return {key: value[::-1] if isinstance(value, list) else value for key, value in fields.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", BOTH)
 def test_other_tie_breaks_pass_the_hard_cases_too(model):
     found = conform(Reversed(), cases(model, 0, hard=True), F(1, 10**40))
@@ -91,6 +94,7 @@ def test_the_adversary_punishes_whichever_vertices_are_favoured(suite):
     assert [play(Favours(step), case, TOLERANCE).judgement.ratio for step in (1, -1)] == [F(1, 2), F(1, 2)]
 
 
+@pytest.mark.slow
 def test_a_failure_is_shrunk(suite):
     found = conform(Peer("ignoring-weights"), suite["matching"][-1:], TOLERANCE)
     small = found.failure.case.instance

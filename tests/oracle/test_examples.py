@@ -10,12 +10,14 @@ import pytest
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 
 
+@pytest.mark.slow
 def test_the_python_example_conforms(kstage, tmp_path):
     outcome = kstage("conform", "--save", tmp_path / "bad.json", "--", sys.executable, EXAMPLES / "float_allocator.py")
     assert outcome.code == 0, outcome.out
     assert "configuration  adversary  3 " in outcome.out
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("c++"), reason="there is no C++ compiler")
 def test_the_cpp_example_conforms(kstage, tmp_path):
     program = tmp_path / "matching"

@@ -85,6 +85,7 @@ def test_a_high_degree():
     assert exact.judge(instance, {"u1": {"a": 0.7, "b": 0.3}}).first_bad_stage == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("pool", ["ties", "fills"])
 def test_float_noise_passes_and_fails_only_at_tolerance_0(model, pool):

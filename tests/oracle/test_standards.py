@@ -35,6 +35,7 @@ def test_every_policy_has_a_standard():
     assert [standard.policy for standard in all_standards()] == list(REGISTRY)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_an_independent_implementation_passes(rule):
     standard = read_standard(*RULES[rule])
@@ -42,6 +43,7 @@ def test_an_independent_implementation_passes(rule):
     assert found.verdict == "pass" and len(found.outcomes) >= 24, found.failure.reasons
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "other"), [(rule, other) for rule in RULES for other in RULES if rule != other])
 def test_another_algorithm_fails(rule, other, monkeypatch):
     monkeypatch.setattr("exact.oracle.conformance.SHRINKING_SECONDS", 0)
@@ -58,6 +60,7 @@ def test_our_own_runs_pass(policy, model):
         assert found.ok, explain(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["x^2", "exp(2*(x-1))", "(1+x)/2", "x; greedy; x^3", "x; ...; greedy", "paper(5)"])
 def test_a_schedule_passes_its_own_run_and_not_the_papers(text):
     instance = matching({"a": (2, 1), "b": UNIT}, [(0.75, "ab")], [(0.5, "ab")], [(0.5, "ab")])
@@ -97,6 +100,7 @@ def test_a_vertex_of_weight_0_matters_only_to_water_filling():
         assert exact.judge(instance, {"u1": {"b": 1}}, 0, policy=policy).ok == (policy != "water-filling")
 
 
+@pytest.mark.slow
 def test_a_count_is_served_copy_by_copy():
     assert exact.judge(TWO_COPIES, {"u1": {"c3": 1, "c2": 1}}, 0, policy="online-greedy").ok
     found = exact.judge(TWO_COPIES, {"u1": {"c1": 1, "c2": 1}}, policy="online-greedy")
@@ -136,6 +140,7 @@ def test_any_asks_only_for_feasibility():
     assert (found.verdict, found.passes_as, found.passing_tolerance) == ("fail", (), None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", FRACTIONAL)
 def test_a_sample_of_a_large_batch_rules_out_only_the_wrong_policies(policy, monkeypatch):
     monkeypatch.setattr(verdicts, "SAMPLE", 3)

@@ -49,6 +49,7 @@ def whole_code(rule, seed=0, pays_what_is_left=False):
     return start
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["matching", "configuration"])
 @pytest.mark.parametrize("rule", RULES)
 def test_each_rule_passes_as_itself(rule, model):
@@ -56,12 +57,14 @@ def test_each_rule_passes_as_itself(rule, model):
     assert result.ok, result.failure.reasons
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES[:3])
 def test_a_winner_may_pay_what_is_left(rule):
     result = exact.conform(whole_code(rule, pays_what_is_left=True), model="configuration", policy=rule)
     assert result.ok, result.failure.reasons
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "policy"), [(a, b) for a in RULES[:3] for b in RULES if a != b])
 def test_each_rule_fails_as_another_and_is_named(rule, policy):
     result = exact.conform(whole_code(rule), model="configuration", policy=policy)

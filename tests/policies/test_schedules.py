@@ -11,6 +11,7 @@ from tests.solvers.families import small_instance
 SCHEDULES = ["x^4", "exp(2*(x-1))", "2*x-1", "greedy; (1+x)/2; ...", "x; ...; greedy", "paper(2)", "paper(9)"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["matching", "configuration"])
 @pytest.mark.parametrize("text", SCHEDULES)
 def test_the_loads_of_a_rough_run_enclose_those_of_a_fine_one(model, text):

@@ -93,6 +93,7 @@ def bids(budgets, *queries, count=1):
     return exact.Instance.from_dict({"model": "configuration", "offline": offline, "stages": [batch]})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_copies", [2, 30])
 @pytest.mark.parametrize("model", ["matching", "configuration"])
 @pytest.mark.parametrize("policy", WHOLE)

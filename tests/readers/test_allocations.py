@@ -62,6 +62,7 @@ def test_excel_is_told_of_utf8():
 IDS = st.text("'\"=, ;\t\r\n\0\xa0#01ae\u0301\ufeff", min_size=1, max_size=4) | st.text(min_size=1)
 
 
+@pytest.mark.slow
 @given(st.dictionaries(IDS, st.dictionaries(IDS, st.fractions().filter(bool), min_size=1, max_size=3), max_size=3))
 def test_csv_reads_back_unchanged(allocation):
     assert parse_allocation(decode(written(allocation).encode()), "out.csv") == allocation

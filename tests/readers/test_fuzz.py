@@ -57,6 +57,7 @@ def require_sound(instance):
     assert exact.Instance.from_dict(instance.to_dict()) == instance
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(damaged_text(INSTANCES), MEANINGS)
 def test_damaged_instance_files(text, values):
@@ -86,6 +87,7 @@ SHAPES = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(damaged_text(SHAPES + INSTANCES[1:5]), OPTIONS)
 def test_damaged_tables_under_any_options(text, options):
@@ -125,6 +127,7 @@ def test_any_bytes(data, encoding):
     require_sound(instance)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.sampled_from(DOCUMENTS).flatmap(damaged_document) | VALUES)
 def test_damaged_instance_documents(document):

@@ -20,6 +20,7 @@ FIGURES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"])
 def test_each_case(kstage, monkeypatch, case):
     monkeypatch.chdir(INPUTS)

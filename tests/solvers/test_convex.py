@@ -74,6 +74,7 @@ def test_flows_alone_solve_any_curve(text):
         assert gap * 10**50 <= state.after(batch, allocation).value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pool", POOLS)
 def test_the_two_matching_solvers_agree(pool):
     for seed in range(10):
@@ -89,6 +90,7 @@ def test_the_two_matching_solvers_agree_on_a_larger_graph():
     assert max(load.upper - load.lower for load in general.loads.values()) < F(1, 10**22)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("pool", ["plain", "near-ties", "mixed"])
 def test_50_and_100_digits_agree(model, pool):

@@ -119,6 +119,7 @@ def test_a_vertex_of_capacity_zero_gets_its_dearest_price():
     assert solve_linear_stage(state, ()) == ({}, [0, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", RUBBISH)
 def test_rubbish_from_highs_costs_only_time(monkeypatch, kind):
@@ -131,6 +132,7 @@ def test_rubbish_from_highs_costs_only_time(monkeypatch, kind):
     assert calls
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", [0, 10**6], ids=["interior", "simplex"])
 @pytest.mark.parametrize(
     "instance", [auction(0, 1, 600, 10), bundles(300, 20), bundles(300, 20, equal_prices=True)], ids=range(3)

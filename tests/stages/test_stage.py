@@ -37,6 +37,7 @@ def test_disposal_takes_the_cheapest():
     assert last.decomposition is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["matching", "configuration"])
 @pytest.mark.parametrize("seed", range(25))
 def test_objects_agree_with_the_checker(model, seed):

@@ -90,6 +90,7 @@ def test_a_large_objective_is_built_in_steps():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*float solvers see infinity")
 def test_the_file_reads_back_to_the_same_answer(saved):
     lps = [*PORTABLE, MANY_DENOMINATORS, LONG_DECIMALS, programs.crossed(), factor_revealing_lp(150)]
@@ -105,6 +106,7 @@ def test_esolver_finds_our_optimum(lp, tmp_path):
     assert esolver(lp_text(lp), tmp_path) == exact.solve_lp(lp).value
 
 
+@pytest.mark.slow
 @needs_esolver
 def test_esolver_agrees_on_every_status(tmp_path):
     for lp in [programs.infeasible(), programs.crossed(), *map(programs.random_program, range(40))]:

@@ -50,12 +50,14 @@ def rows(counts):
     ]
 
 
+@pytest.mark.slow
 def test_the_regularizers(drawn):
     found = curves(*drawn(plot_regularizers, 3))
     assert [found[name][0] for name in ("$e^{x-1}$", "$f_{1}$", "$f_{2}$", "$f_{3}$")] == [math.exp(-1), 0.25, 0, 0]
     assert found["$f_{1}$"][0.5] == 9 / 16
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("K", "count"), [(1, 1), (7, 7), (8, 6), (300, 7)])
 def test_many_regularizers_are_thinned_out(drawn, K, count):
     names = [name for name in curves(*drawn(plot_regularizers, K)) if name.startswith("$f")]
@@ -126,6 +128,7 @@ def test_the_sweep_has_a_line_for_each_policy(drawn):
     assert len(lines) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "start"), [("f.png", b"\x89PNG"), ("f.SVG", b"<?xml"), ("f.pdf", b"%PDF")])
 def test_a_figure_is_the_same_each_time(tmp_path, monkeypatch, name, start):
     found = set()

@@ -195,6 +195,7 @@ def test_random_programs_read_back_whole():
         assert read_cplex(text).program(relax=False).to_dict() == program.to_dict(), text
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(damaged_text([lp("c: -1 <= 2 x - 1/3 y <= 4\n x = 1", "Bounds\n x free\n -1 <= y <= inf\nBin\n y\n")]))
 def test_a_damaged_file_is_read_or_refused_with_its_line(text):

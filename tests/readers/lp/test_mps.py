@@ -280,6 +280,7 @@ def test_random_programs_read_back_whole():
         }, text
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(damaged_text([FIXED, mps("OBJSENSE MAX\n", columns=MARKED, tail="RANGES\n r lim 1\nBOUNDS\n UP b x -1\n")]))
 def test_a_damaged_file_is_read_or_refused_with_its_line(text):
