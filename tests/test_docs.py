@@ -61,6 +61,7 @@ def test_examples(page, tmp_path, monkeypatch):
             run_console(text)
 
 
+@pytest.mark.slow
 def test_the_readme_shows_its_commands_as_they_are(kstage):
     (_, first), (_, shown), (_, second) = blocks(PAGES[0], "sh", "text")[:3]
     assert_shown(shown, kstage(*first.split("/kstage ")[1].split()).out)

@@ -66,6 +66,7 @@ def import_graph(root):
     }
 
 
+@pytest.mark.slow
 def test_no_file_imports_another_in_a_circle():
     assert "exact.model.instance" in TopologicalSorter(import_graph(ROOT)).static_order()
 
@@ -116,6 +117,7 @@ ALLOWED = {
 ALLOWED_FOLDERS = {"shared", "support", "claims", "coq", "verified"}
 
 
+@pytest.mark.slow
 def test_exact_takes_only_what_is_listed_from_the_checker():
     for path in ROOT.glob("exact/**/*.py"):
         for *module, name in imports(path):

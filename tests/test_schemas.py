@@ -145,6 +145,7 @@ def test_every_format_in_the_source_has_a_schema():
     assert set(re.findall(r'"kstage\.([a-z-]+)/1"', source)) == set(SCHEMAS) - {"allocation"}
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.sampled_from(["matching run", "configuration run"]), st.data())
 def test_the_instance_schema_and_the_reader_agree(kind, data):

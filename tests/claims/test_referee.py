@@ -64,6 +64,7 @@ def test_a_raised_gamma_for_the_given_k(monkeypatch):
     assert "recursion" not in found
 
 
+@pytest.mark.slow
 def test_a_perturbed_dual_for_the_given_k(misprint):
     misprint("mu", "true - TINY")
     found = failing(exact.verify(3, ratio="0.71"))
@@ -165,6 +166,7 @@ def test_a_statement_is_found_by_number_title_or_label(name):
     assert [found.id for found in exact.verify(2, claim=name).claims] == ["disposal-fills", "disposal"]
 
 
+@pytest.mark.slow
 def test_a_statement_brings_its_parts_and_points_to_its_errata():
     assert len(exact.verify(claim="Proposition 1").claims) == 5
     assert [found.id for found in exact.verify(claim="prop 1 (ii)").claims] == ["convexity"]

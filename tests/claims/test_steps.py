@@ -83,6 +83,7 @@ def test_signs_that_are_refused(expression, strict):
         on_degrees().sign("it", expression, strict=strict)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(st.lists(st.integers(-2, 6), min_size=7, max_size=7), st.booleans())
 def test_an_accepted_sign_is_true_at_sample_points(coefficients, strict):

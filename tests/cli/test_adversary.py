@@ -16,6 +16,7 @@ def test_a_policy_for_people(kstage):
     assert outcome.code == 0 and "ratio    5/9" in outcome.out and "Held to Γ(3)." in outcome.out
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("player", [["--regularizer", "x"], ["--", sys.executable, EXAMPLES / "float_allocator.py"]])
 def test_the_certificate_is_accepted(kstage, player):

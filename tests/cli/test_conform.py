@@ -57,6 +57,7 @@ def assert_gone(pids):
             os.kill(int(pid), 0)
 
 
+@pytest.mark.slow
 def test_a_failure_is_shrunk_saved_and_reproduced(kstage):
     outcome = kstage("conform", "--tolerance", "1e-5", *program(GREEDY))
     assert outcome.code == 1
@@ -71,6 +72,7 @@ def test_a_failure_is_shrunk_saved_and_reproduced(kstage):
     assert "Fail: stage 1 is 1/4 short of its optimum" in again.out
 
 
+@pytest.mark.slow
 def test_the_document(kstage):
     outcome = kstage("conform", "--json", "--save", "bad.json", *program(GREEDY))
     validate(document := json.loads(outcome.out))

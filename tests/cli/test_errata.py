@@ -1,10 +1,13 @@
 import json
 
+import pytest
+
 from exact.claims import errata
 from proofs_check import Rejected
 from proofs_check.claims import citations
 
 
+@pytest.mark.slow
 def test_the_main_theorems_come_first_and_every_witness_is_computed(kstage):
     done = kstage("errata")
     assert done.code == 0

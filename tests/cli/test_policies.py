@@ -51,6 +51,7 @@ def test_the_seed_reaches_the_run(kstage):
         assert json.loads(kstage("solve", "in.json", "--integral", "--seed", seed, "--json").out) == expected
 
 
+@pytest.mark.slow
 def test_a_figure_leaves_the_output_as_it_is(kstage, tmp_path):
     assert kstage("solve", "in.json", "--json", "--plot", "loads.pdf") == kstage("solve", "in.json", "--json")
     assert (tmp_path / "loads.pdf").read_bytes().startswith(b"%PDF")
@@ -82,6 +83,7 @@ def test_without_matplotlib_nothing_is_started(kstage, monkeypatch, command):
     assert "pip install matplotlib" in outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [("table", "1..5"), ("regularizers", 3)])
 def test_tables_and_regularizers_are_drawn(kstage, tmp_path, command):
     assert kstage(*command, "--plot", tmp_path / "figure.svg") == kstage(*command)

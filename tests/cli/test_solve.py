@@ -63,6 +63,7 @@ def test_bad_usage_exits_2(kstage, arguments, message):
     assert message in outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "code", "message"),
     [({}, 0, "Accepted."), ({"value": "58"}, 1, "claimed 58, derived 57"), ({"format": "kstage.run/9"}, 2, "newer")],

@@ -46,6 +46,7 @@ def test_exit_codes(command, code, out, err):
     assert (done.returncode, done.stdout[: len(out) or None], done.stderr[: len(err) or None]) == (code, out, err)
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_a_run_inside_a_call_that_python_cannot_interrupt():
     script = """
 import sys, exact.policies.runs as runs
@@ -75,6 +76,7 @@ def test_plain_examples_have_json_numbers_and_are_the_same_instances(kstage, sav
     assert exact.load(saved(text, "plain.json")) == exact.example(name, size=9)
 
 
+@pytest.mark.slow
 def test_signs_that_a_code_page_lacks_are_spelled_out():
     command = [sys.executable, "-m", "exact", "check", CERTIFICATE]
     said = subprocess.run(

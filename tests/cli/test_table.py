@@ -45,6 +45,7 @@ def test_a_tie_rounds_to_the_even_digit():
     assert exact.table([2], digits=1).rows[0].decimal == "0.8"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [

@@ -12,6 +12,7 @@ def claims(done):
     return {claim["id"]: claim for claim in document["claims"]}
 
 
+@pytest.mark.slow
 def test_the_opening_lines_give_the_ratio_and_say_that_coq_did_not_run(kstage):
     done = kstage("verify", 3)
     lines = done.out.splitlines()
@@ -51,6 +52,7 @@ def test_every_k(kstage):
         assert not any(step.startswith("So ") for step in found[id]["evidence"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ratio", "code", "status"),
     [
@@ -67,6 +69,7 @@ def test_a_ratio_is_decided_both_ways(kstage, ratio, code, status):
     assert (done.code, claims(done)["ratio"]["status"]) == (code, status)
 
 
+@pytest.mark.slow
 def test_a_refuted_ratio_shows_its_witness(kstage):
     done = kstage("verify", 3, "--ratio", "19/27+1e-40")
     assert done.code == 1

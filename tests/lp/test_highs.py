@@ -40,6 +40,7 @@ for threads in (1, 3, 2):
 """
 
 
+@pytest.mark.slow
 def test_the_callers_highs_works_before_and_after_ours_with_any_number_of_threads():
     output = subprocess.check_output([sys.executable, "-c", NEIGHBOUR], text=True, cwd=Path(__file__).parents[2])
     assert output.split() == ["0.5"] * 6

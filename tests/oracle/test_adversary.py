@@ -84,6 +84,7 @@ def test_noise_is_repaired_so_that_it_earns_nothing():
         exact.adversary(2, noisy, tolerance=0)
 
 
+@pytest.mark.slow
 def test_the_bound_is_exact_up_to_6_and_near_after():
     assert [ceiling(arena(K, None)) for K in range(1, 7)] == [exact.gamma(K) for K in range(1, 7)]
     assert 0 < ceiling(arena(7, None)) - exact.gamma(7) < 1e-7

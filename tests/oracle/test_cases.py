@@ -13,6 +13,7 @@ from exact.oracle.shrinking import shrink
 MODELS = ["matching", "configuration"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("hard", [False, True])
 def test_what_is_sent_is_the_instance_that_is_judged(model, hard):

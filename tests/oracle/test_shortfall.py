@@ -35,6 +35,7 @@ def objective(stage):
     return total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["matching", "configuration"])
 @pytest.mark.parametrize("exact_bits", [0, 10**9])
 def test_the_bounds_enclose_the_difference_in_the_objective(model, exact_bits, monkeypatch):

@@ -52,6 +52,7 @@ def test_another_algorithm_fails(rule, other, monkeypatch):
     assert run_plan(Baseline(rule), Plan(designed(standard), standard), TOLERANCE).failure.kind == "shortfall"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("policy", "model"), PAIRS)
 def test_our_own_runs_pass(policy, model):
     for seed in range(6):

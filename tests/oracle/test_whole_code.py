@@ -100,6 +100,7 @@ def test_the_matching_strategy_keeps_to_its_limits(instance):
     assert all(isinstance(arrival["count"], int) for batch in instance["stages"] for arrival in batch)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(configuration_instances(whole_counts=True, bids_only=True))
 def test_whole_code_can_take_every_instance_of_bids(instance):

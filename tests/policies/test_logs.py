@@ -30,6 +30,7 @@ def logged(saved):
     return load
 
 
+@pytest.mark.slow
 def test_greedy_sees_x_y_x_and_not_x_x_y(logged, kstage, tmp_path):
     instance = logged(BIDS, "xyx")
     run = exact.solve(instance, "online-greedy")
@@ -44,6 +45,7 @@ def test_greedy_sees_x_y_x_and_not_x_x_y(logged, kstage, tmp_path):
     assert {row["policy"]: row["value"] for row in rows}["online-greedy"] == "5/2"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", IN_TURN)
 def test_a_policy_that_serves_in_turn_earns_the_same_for_every_K(logged, policy):
     lines = random.Random(0).choices("xyz", k=14)

@@ -104,6 +104,7 @@ def test_a_file_that_is_cut_off_says_so(refusal, form):
     assert "cut off" in refusal(FORMS[form][:-9])
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.sampled_from([*PACKERS, "workbook", "parquet"]), st.floats(0, 1, exclude_max=True), st.integers(1, 255))
 def test_a_changed_byte_is_no_crash(form, where, change):

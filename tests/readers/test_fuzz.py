@@ -98,6 +98,7 @@ def test_damaged_tables_under_any_options(text, options):
     require_sound(instance)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(damaged_text(["u1\nu2\nu1\n", "stage,user,count\n1,u1,2\n2,u1,1\n", '["u1"]', "id,weight\nv1,2\nv9,1\n"]))
 def test_damaged_logs_and_tables_of_vertices(text):
@@ -109,6 +110,7 @@ def test_damaged_logs_and_tables_of_vertices(text):
         require_sound(join_vertices(contents, read_vertices(source, options, []).contents, []).instance)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(damaged_text(ALLOCATIONS))
 def test_damaged_allocation_files(text):
@@ -151,6 +153,7 @@ def test_any_rows(rows):
     require_sound(instance)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.sampled_from(["u", "", 1, (0, 1), 0.5]), ATTRIBUTES, ATTRIBUTES, ATTRIBUTES, MEANINGS)
 def test_any_graph(node, online, offline, edge, values):

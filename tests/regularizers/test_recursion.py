@@ -22,6 +22,7 @@ def test_regularizer_agrees_with_the_closed_form(degree, k, x):
     assert (f.degree, f(x)) == (degree, (1 - (1 - x) / degree) ** degree)
 
 
+@pytest.mark.slow
 @given(st.integers(2, 8), loads, loads)
 def test_no_point_beats_the_maximiser(K, x, share):
     f, later = exact.regularizer(1, K), exact.regularizer(2, K)

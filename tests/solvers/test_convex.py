@@ -99,6 +99,7 @@ def test_50_and_100_digits_agree(model, pool):
         assert_overlap(first_stage(instance, 2, 50), first_stage(instance, 2, 100))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pool", ["ties", "plain", "mixed"])
 def test_a_useless_guess_costs_only_time(pool, monkeypatch):
     monkeypatch.setattr(fallbacks, "guess_shares", lambda program: (program.layout.arrival * float("nan"), None))

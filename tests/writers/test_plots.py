@@ -110,6 +110,7 @@ def test_ids_stay_text_whatever_the_users_settings(drawn):
     assert not any(label.get_parse_math() or label.get_usetex() for label in labels)
 
 
+@pytest.mark.slow
 def test_the_boxes_mark_both_means(drawn):
     panels = drawn(plot_boxes, rows([5, 2]))
     assert [axes.get_title() for axes in panels][1:3] == ["symmetric users, $K = 5$", "asymmetric users, $K = 2$"]

@@ -50,6 +50,7 @@ def test_another_kind_of_file_stops(saved, text, message):
         exact.load_lp(saved(text))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 def test_what_highs_and_pulp_write(tmp_path, saved, suffix):
