@@ -24,7 +24,7 @@ Policy = Annotated[
     str,
     typer.Option(
         metavar="NAME",
-        help=f"What it should be. {POLICY_HELP} The name any asks only for feasibility.",
+        help=f"What it should be. {POLICY_HELP}The name any asks only for feasibility.",
     ),
 ]
 

@@ -106,9 +106,12 @@ REGISTRY = {
 
 def policy_help() -> str:
     """Every policy's name and summary, for the help of a command."""
-    fractional = ", ".join(f"{name} ({policy.summary})" for name, policy in REGISTRY.items() if not policy.whole)
-    whole = ", ".join(f"{name} ({policy.summary})" for name, policy in REGISTRY.items() if policy.whole)
-    return f"These may split an arrival: {fractional}. These give each arrival whole to one choice: {whole}."
+    lines = []
+    for heading, whole in (("These may split an arrival:", False), ("These give it whole to one choice:", True)):
+        lines.append(heading)
+        lines += [f"  {name}: {policy.summary}" for name, policy in REGISTRY.items() if policy.whole == whole]
+    # A paragraph that starts with this character keeps its line breaks in the help.
+    return "\n\n\b\n" + "\n".join(lines) + "\n\n"
 
 
 def read_policy(name: object, model: Model | None = None, regularizer: object = None) -> Policy:
