@@ -47,9 +47,6 @@ Section Edges.
   Lemma into_nonneg x j : j ∈ [vertex_count G] -> (forall i, is_edge G k i j -> 0 <= x i j) -> 0 <= into G k x j.
   Proof. intros Rj P. rewrite <- (into_le (fun _ _ => 0)) by easy. right. symmetry. apply sum_zero; intros. ring. Qed.
 
-  Lemma by_arrival x : ∑ j ∈ [vertex_count G], into G k x j = ∑ i ∈ [batch_size G k], out_of G k x i.
-  Proof. apply sum_swap. Qed.
-
   Lemma edge_terms x i j : serves_batch G k x -> i ∈ [batch_size G k] -> j ∈ [vertex_count G] ->
     0 <= indicator (has_edge G k i j) * x i j.
   Proof. intros [P _] Ri Rj. destruct (has_edge G k i j) eqn:E; simpl; [rewrite Rmult_1_l; now apply P | lra]. Qed.

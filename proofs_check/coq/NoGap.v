@@ -55,7 +55,7 @@ Proof.
       rewrite (Rmin_right hi theta), !Rmin_left by lra. lra.
 Qed.
 
-Lemma total_falls I z k j s t : valid I -> feasible I z -> k ∈ [stages I] -> j ∈ [offline I] -> s <= t ->
+Lemma sent_falls I z k j s t : valid I -> feasible I z -> k ∈ [stages I] -> j ∈ [offline I] -> s <= t ->
   sent I z k j t <= sent I z k j s.
 Proof. intros V Z Rk Rj L. apply batch_le; intros. apply scale_le; [now apply mass_nonneg | indicators; lra]. Qed.
 
@@ -110,11 +110,11 @@ Section Stage.
   Lemma offered_falls w j s t : feasible I w -> j ∈ [offline I] -> s <= t -> 0 <= offered w j t <= offered w j s.
   Proof.
     intros W Rj L. unfold offered. rewrite !held by (auto; lia).
-    assert (Before : total I z (k - 1) j t <= total I z (k - 1) j s) by (apply sum_le; intros; apply total_falls; auto;
+    assert (Before : total I z (k - 1) j t <= total I z (k - 1) j s) by (apply sum_le; intros; apply sent_falls; auto;
       lia).
     generalize (total_nonneg I z V Z j Rj (k - 1) t ltac:(lia)) (capacity_nonneg I V j Rj)
       (sent_nonneg I w V W j Rj k t Rk)
-      (total_falls I w k j s t V W Rk Rj L). minmax; lra.
+      (sent_falls I w k j s t V W Rk Rj L). minmax; lra.
   Qed.
 
   Lemma greedy_objective x : greedy k = true -> feasible I x -> schedule_objective G I x k = value I x k.

@@ -144,6 +144,9 @@ Proof. induction 1 as [| n L IH]; intro Z; [easy |]. rewrite sum_S, IH, Z by (in
 Lemma max_or_0_nonneg n g : 0 <= max_or_0 n g.
 Proof. induction n; simpl; minmax; lra. Qed.
 
+Lemma max_or_0_le n g b : 0 <= b -> (forall i, i ∈ [n] -> g i <= b) -> max_or_0 n g <= b.
+Proof. intro B. induction n; intro L; [easy |]. apply Rmax_lub; [apply IHn; intros |]; apply L; lia. Qed.
+
 Lemma max_or_0_ge n g i : i ∈ [n] -> g i <= max_or_0 n g.
 Proof.
   induction n; intro Rg; [lia |]. simpl. destruct (Nat.eq_dec i (S n)) as [-> | N]; [apply Rmax_r |].

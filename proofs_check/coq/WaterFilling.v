@@ -2,9 +2,6 @@
 
 From KStage Require Import Matching.
 
-Lemma max_or_0_le n g b : 0 <= b -> (forall i, i ∈ [n] -> g i <= b) -> max_or_0 n g <= b.
-Proof. induction n; intros B L; [easy |]. apply Rmax_lub; [apply IHn; [easy |]; intros |]; apply L; lia. Qed.
-
 (** An allocation z is best for the gains g if it uses only the greatest, and is used up unless none is positive. *)
 Lemma only_the_greatest n (g z z' : nat -> R) b : sum n z' <= b ->
   (forall j, j ∈ [n] -> 0 <= g j /\ 0 <= z j /\ 0 <= z' j) ->

@@ -324,9 +324,3 @@ Proof.
   intros [D%distinct_ok E]%then_ok. split; [assumption |]. rewrite <- (keys_eq m).
   now intros k (e & <- & X%(every_ok _ _ E)%require_ok%listed_in)%in_map_iff.
 Qed.
-
-Lemma all_of_ok {A B} place (l : list (id * A)) (m : list (id * B)) : check_all_of place l m = Ok tt -> all_of l m.
-Proof.
-  intros [S%some_of_ok E]%then_ok. split; [assumption |]. rewrite <- (keys_eq l).
-  now intros k (e & <- & X%(every_ok _ _ E)%require_ok%listed_in)%in_map_iff.
-Qed.

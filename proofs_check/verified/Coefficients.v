@@ -55,7 +55,8 @@ Fixpoint euclid (fuel : nat) p d : poly :=
   end.
 Definition repeated_factors p := euclid (length p) p (derivative p).
 
-(** Double roots are divided out first, since a square does not change the sign. *)
+(** Double roots are divided out first, since a square does not change the sign. The search gives up after 2,000
+    halvings, which can only reject. *)
 Fixpoint without_squares (fuel : nat) p :=
   partial_sums 0 p ||
   match fuel, repeated_factors p with

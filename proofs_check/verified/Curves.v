@@ -63,7 +63,7 @@ Fixpoint expand e : result poly :=
     p <- expand a ;; q <- expand b ;;
     match as_constant q with
     | Some c =>
-      let n := (Qnum c / Zpos (Qden c))%Z in
+      let n := round_down c in
       require Qeq_bool c (inject_Z n) && (0 <=? n)%Z
       else Rejected "regularizer: an exponent must be a whole number of at least 0" [] [] ;;
       require (n <=? 512)%Z else PastLimit "regularizer" "the degree is past the limit of 40" ;;
@@ -113,10 +113,11 @@ Definition compile := compile_after Greedy None.
 (** * Enclosures. A precision is the denominator to round to, and None is exact. *)
 
 (** The order of 1 − f(0), by which a stage's objective is smaller than the value. *)
-Definition scale_of c := Qmin 1 match c with PaperPower _ => 1 | Polynomial p => sub 1 (hd 0 p) | Exponential r =>
-  r end.
+Definition scale_of c :=
+  Qmin 1 match c with PaperPower _ => 1 | Polynomial p => sub 1 (hd 0 p) | Exponential r => r end.
 
-(** For any N ≥ v, e^(−v) exceeds (1 − v/N)^N by at most v²/N. *)
+(** For any N ≥ v, e^(−v) exceeds (1 − v/N)^N by at most v²/N. A rate is at most 100, and 16384 is the
+    first power of 2 above 100², so that is at most 1/u. Powering loses under 2·N units in the last place. *)
 Definition exp_bounds (u : positive) (v : Q) : interval :=
   let N := (16384 * u)%positive in
   let b := power_bounds (Some (2 * u * N)%positive) (sub 1 (v * (1 # N))) N in (fst b, add (snd b) (1 # u)).

@@ -143,7 +143,7 @@ Definition gap_below size (share : id -> id -> Q) shape s b precision :=
 
 (** A denominator at which rounding is far below the gap claimed. A poor choice costs only time. *)
 Definition precision_for b claimed :=
-  let x := dearest_demand (fun _ p => p) b / claimed in Z.to_pos (2 ^ 64 * Z.max (2 ^ 128) (Qnum x / Zpos (Qden x))).
+  let x := dearest_demand (fun _ p => p) b / claimed in Z.to_pos (2 ^ 64 * Z.max (2 ^ 128) (round_down x)).
 
 Definition check_gap size share k c s b claimed :=
   let above := gap_above size share c s b in let first := precision_for b claimed in
@@ -218,7 +218,7 @@ Section Stage.
     - intros c C. apply gain_within; intros e E. split; [now apply (signs M Proper _ c e A) |].
       unfold bounds. rewrite memo_eq. now apply rate_within, (offer_level M Proper _ c e A).
     - eapply Rle_trans; [| exact Regret]. apply Rplus_le_compat.
-      + apply scale_le; [rewrite <- B; now apply sum_nonneg |]. apply max_or_0_under; [assumption |].
+      + apply scale_le; [rewrite <- B; now apply sum_nonneg |]. apply max_or_0_le; [assumption |].
         intros c Rc. rewrite gain_rate by assumption. now apply Top, choice_in.
       + apply Ropp_le_contravar. rewrite <- (sum_items _ no_choice). apply sum_le; intros c Rc.
         rewrite gain_rate by assumption. apply Rle_refl.

@@ -69,8 +69,6 @@ Definition curvature c : option Q :=
     if never_negative (plus [M] bend) && never_negative (minus [M] bend) then Some M else None
   end.
 
-Definition round_down (x : Q) := (Qnum x / Zpos (Qden x))%Z.
-
 Local Open Scope Z_scope.
 
 Fixpoint numbered {A} i (l : list A) := match l with [] => [] | x :: r => (i, x) :: numbered (i + 1) r end.
@@ -82,19 +80,24 @@ Definition steepest_fall l := greatest (fun p => fst p - snd p) (combine l (tl l
 Definition discount_unit := 72057594037927936.   (* 2^56 *)
 Record grid := { factor : Q; discounts : list Z; deviation : Z }.
 
+(** The curve is enclosed to a few bits more than the unit's 56, and a high power gets more, since powering loses some.
+    [ends] has bounds on the discount at each point, and [values] follows the lower ones but never rises. [error] is
+    how far a value can be from its point, and [sag] how far a chord can be from the curve. *)
 Definition grid_of (c : curve) (n : positive) : grid :=
-  let precision := Some (Z.to_pos (2 ^ match c with PaperPower _ => 72 | _ =>
-    60 end * (round_down (1 / scale_of c) + 1))) in
-  let first := sub 1 (fst (curve_bounds c precision 0)) in let by_ := reduce (inject_Z discount_unit / first) in
+  let precision :=
+    Some (Z.to_pos (2 ^ match c with PaperPower _ => 72 | _ => 60 end * (round_down (1 / scale_of c) + 1))) in
+  let first := sub 1 (fst (curve_bounds c precision 0)) in let scale := reduce (inject_Z discount_unit / first) in
   let ends := map (fun j => let b := curve_bounds c precision (fst j # n) in
-                            (round_down (sub 1 (snd b) * by_), round_down (sub 1 (fst b) * by_) + 1))
+                            (round_down (sub 1 (snd b) * scale), round_down (sub 1 (fst b) * scale) + 1))
                   (numbered 0 (repeat tt (S (Pos.to_nat n)))) in
   let values := running_min discount_unit (map fst ends) in
   let error := greatest (fun '(v, (low, high)) => Z.max (v - low) (high - v)) (combine values ends) in
   let fall := steepest_fall values + 2 * error in
-  let sag := match curvature c with Some M => Z.min fall (round_down (by_ * M * (1 # 8 * n * n)) + 1) | None =>
-    fall end in
-  {| factor := by_; discounts := values; deviation := error + sag |}.
+  let sag := match curvature c with
+             | Some M => Z.min fall (round_down (scale * M * (1 # 8 * n * n)) + 1)
+             | None => fall
+             end in
+  {| factor := scale; discounts := values; deviation := error + sag |}.
 
 Local Close Scope Z_scope.
 Local Close Scope Q_scope.
@@ -153,19 +156,19 @@ Lemma grid_ok c n : sound c -> let G := grid_of c n in let N := Pos.to_nat n in 
 Proof.
   intro Sound. destruct (curve_rises c Sound) as [One Rises]. cbv beta delta [grid_of].
   set (precision := Some _). clearbody precision. cbv zeta. cbn [factor discounts deviation].
-  set (by_ := reduce _). set (ends := map _ (numbered _ _)). set (values := running_min _ _).
+  set (scale := reduce _). set (ends := map _ (numbered _ _)). set (values := running_min _ _).
   set (error := greatest _ (combine values ends)).
   set (N := Pos.to_nat n). pose proof (INR_ge_1 N ltac:(lia)) as N1.
   assert (Ends : length ends = S N) by (unfold ends; now rewrite map_length, numbered_length, repeat_length).
   assert (Values : length values = S N) by (unfold values; now rewrite running_length, map_length).
-  assert (Factor : 0 <= by_ /\ (1 - curve_at c 0) * by_ <= IZR discount_unit).
-  { unfold by_. reals. destruct (curve_encloses c precision 0 Sound ltac:(reals; lra)) as [Low _].
+  assert (Factor : 0 <= scale /\ (1 - curve_at c 0) * scale <= IZR discount_unit).
+  { unfold scale. reals. destruct (curve_encloses c precision 0 Sound ltac:(reals; lra)) as [Low _].
     rewrite real_0 in Low.
     pose proof (Rises 0 1 ltac:(lra) ltac:(lra) ltac:(lra)). set (d := 1 - Q2R _). unfold discount_unit.
     destruct (Req_dec d 0) as [-> |]; [unfold Rdiv; rewrite Rinv_0; lra |]. assert (0 < d) by (unfold d in *; lra).
     split; [apply le_div; lra |]. unfold Rdiv. rewrite <- Rmult_assoc. apply div_le; unfold d in *; lra. }
   do 2 (split; [easy |]). split; [intros y Y; pose proof (Rises 0 y); pose proof (Rises y 1); nra |].
-  assert (Point : forall j, (j <= N)%nat -> - IZR error <= (1 - curve_at c (j / N)) * by_ - IZR (nth j values 0%Z) <=
+  assert (Point : forall j, (j <= N)%nat -> - IZR error <= (1 - curve_at c (j / N)) * scale - IZR (nth j values 0%Z) <=
     IZR error).
   { intros j L. pose proof (nth_In (combine values ends) (0, (0, 0))%Z (n := j) ltac:(rewrite combine_length;
       lia)) as Error.
@@ -180,7 +183,7 @@ Proof.
       rewrite Load in Low, High.
     apply Z.max_lub_iff in Error as [A%IZR_le B%IZR_le]. rewrite minus_IZR, ?plus_IZR in A, B. revert A B.
     do 2 match goal with |- context [round_down ?x] => generalize (round_down_bounds x); generalize (round_down x) end.
-    reals. apply (scale_le_r _ _ by_) in Low, High; try apply Factor. intros. rewrite plus_IZR in *. lra. }
+    reals. apply (scale_le_r _ _ scale) in Low, High; try apply Factor. intros. rewrite plus_IZR in *. lra. }
   intros j b y (J & B & Y). pose proof (Point j ltac:(lia)) as Left. pose proof (Point (S j) ltac:(lia)) as Right.
   pose proof (le_INR _ _ J) as Within. pose proof (pos_INR j). rewrite S_INR in Right, Within.
   set (w := 1 / N). set (x := j / N) in *. replace ((j + 1) / N) with (x + w) in Right by (unfold x, w; lra).
@@ -188,7 +191,7 @@ Proof.
   assert (0 <= x /\ 0 <= w /\ x + w <= 1) as (X & W & Top).
   { pose proof (share_bounds j N). pose proof (share_bounds 1 N). pose proof (share_bounds (j + 1) N). unfold x, w. lra.
     }
-  set (off := (curve_at c (x + b * w) - ((1 - b) * curve_at c x + b * curve_at c (x + w))) * by_).
+  set (off := (curve_at c (x + b * w) - ((1 - b) * curve_at c x + b * curve_at c (x + w))) * scale).
   set (fall := (steepest_fall values + 2 * error)%Z).
   assert (Fall : - IZR fall <= off <= IZR fall).
   { pose proof (proj2 (greatest_ge (fun p => fst p - snd p)%Z _) _ (neighbours values j ltac:(lia))) as Step%IZR_le.
@@ -196,17 +199,17 @@ Proof.
     rewrite plus_IZR, mult_IZR.
     pose proof (scale_le _ _ _ (proj1 Factor) (Rises x (x + b * w) X ltac:(nra) ltac:(nra))) as A.
     pose proof (scale_le _ _ _ (proj1 Factor) (Rises (x + b * w) (x + w) ltac:(nra) ltac:(nra) Top)) as A'.
-    assert (0 <= b * (by_ * curve_at c (x + w) - by_ * curve_at c x)) by (apply Rmult_le_pos; lra).
-    assert (0 <= (1 - b) * (by_ * curve_at c (x + w) - by_ * curve_at c x)) by (apply Rmult_le_pos; lra). lra. }
+    assert (0 <= b * (scale * curve_at c (x + w) - scale * curve_at c x)) by (apply Rmult_le_pos; lra).
+    assert (0 <= (1 - b) * (scale * curve_at c (x + w) - scale * curve_at c x)) by (apply Rmult_le_pos; lra). lra. }
   set (sag := match curvature c with Some _ => _ | None => _ end). assert (Sag : - IZR sag <= off <= IZR sag).
   { unfold sag. destruct (curvature c) as [M |] eqn:Curvature; [| easy]. apply Z.min_case; [easy |].
     pose proof (fun u => curvature_ok c M u Sound Curvature) as Bend. assert (0 <= M) by (specialize (Bend 0); lra).
-    assert (Chord : forall sign, sign = 1 \/ sign = -1 -> sign * off <= by_ * (M * (w * w) / 8)).
+    assert (Chord : forall sign, sign = 1 \/ sign = -1 -> sign * off <= scale * (M * (w * w) / 8)).
     { intros sign Sign. rewrite <- (scale_le _ _ _ (proj1 Factor) (chord_is_close c M sign x w b
         ltac:(intros u U%Bend; destruct Sign as [-> | ->]; lra) ltac:(easy) X W Top B)). unfold off. lra. }
     pose proof (Chord 1 ltac:(lra)). pose proof (Chord (-1) ltac:(lra)).
-    pose proof (round_down_bounds (by_ * M * (1 # 8 * n * n))) as Rounded. rewrite plus_IZR.
-    replace (Q2R (by_ * M * _)) with (by_ * (M * (w * w) / 8)) in Rounded; [lra |].
+    pose proof (round_down_bounds (scale * M * (1 # 8 * n * n))) as Rounded. rewrite plus_IZR.
+    replace (Q2R (scale * M * _)) with (scale * (M * (w * w) / 8)) in Rounded; [lra |].
     rewrite !Q2R_mult, real_fraction, !Pos2Z.inj_mul, !mult_IZR, <- (whole_positive n). unfold w. fold N. field. lra. }
   rewrite plus_IZR. unfold broken, off in *. destruct Left as [L L'], Right as [Rt Rt'].
   apply (scale_le (1 - b)) in L, L'; [| lra ..]. apply (scale_le b) in Rt, Rt'; lra.

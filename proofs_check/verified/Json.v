@@ -119,6 +119,7 @@ Section Text.
       Ok (inject_Z (sign * top) * inject_Z ten ^ (exponent - places))%Q
     end.
 
+  Definition round_down (x : Q) := Qnum x / Zpos (Qden x).
   Definition is_whole (x : Q) := Qnum x mod Zpos (Qden x) =? 0.
 End Text.
 
@@ -134,7 +135,7 @@ Definition read_whole place (limit : Q) v : result positive :=
   require Qle_bool x limit
   else PastLimit place ("the number is past the limit of " ++ in_digits (Qnum limit)) ;;
   require is_whole x && Qle_bool 1 x else expected place "a whole number of at least 1" ;;
-  Ok (Z.to_pos (Qnum x / Zpos (Qden x))).
+  Ok (Z.to_pos (round_down x)).
 Definition text place v : result string := match v with Text s => Ok s | _ => expected place "text" end.
 
 (** An instance's id is Unicode text that is not empty. An integer stands for its digits. *)
@@ -168,4 +169,3 @@ Definition item {A} (default : A) l n := nth (n - 1) l default.
 Definition add_up {A} (g : A -> R) := fold_right (fun a s => g a + s) 0.
 Definition distinct {A} (l : list (id * A)) := NoDup (map fst l).
 Definition some_of {A B} (l : list (id * A)) (m : list (id * B)) := distinct l /\ incl (map fst l) (map fst m).
-Definition all_of {A B} (l : list (id * A)) (m : list (id * B)) := some_of l m /\ incl (map fst m) (map fst l).

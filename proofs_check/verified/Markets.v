@@ -20,9 +20,6 @@ Lemma sum_under {A} (d : A) l g h :
   (forall i, i ∈ [length l] -> h i <= g (item d l i)) -> sum (length l) h <= add_up g l.
 Proof. intro E. rewrite <- (sum_items g d). now apply sum_le. Qed.
 
-Lemma max_or_0_under n g b : 0 <= b -> (forall i, i ∈ [n] -> g i <= b) -> max_or_0 n g <= b.
-Proof. intro B. induction n; intro L; [easy |]. apply Rmax_lub; [apply IHn; intros |]; apply L; lia. Qed.
-
 (** What a batch sends: to which vertex, at what price, and how much. [share] is applied once for each arrival. *)
 Definition shipments (share : id -> id -> Q) (b : list (id * arrival)) : list (id * (Q * Q)) :=
   flat (fun a => let s := share (fst a) in flat (fun c =>

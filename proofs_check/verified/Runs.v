@@ -180,9 +180,9 @@ Definition check_run run :=
   same "ratio" (its_ratio run) (if Qeq_bool (its_optimum run) 0 then 1 else its_value run / its_optimum run)%Q ;;
   match its_promise run with Some P => check_promise M z P | None => Ok tt end.
 
-Lemma whole_eq (x : Q) : is_whole x = true -> x = IZR (Qnum x / Zpos (Qden x)) :> R.
+Lemma whole_eq (x : Q) : is_whole x = true -> x = IZR (round_down x) :> R.
 Proof.
-  intros E%Z.eqb_eq. rewrite <- real_integer. apply Qreals.Qeq_eqR. unfold Qeq. simpl.
+  intros E%Z.eqb_eq. rewrite <- real_integer. apply Qeq_eqR. unfold Qeq, round_down. simpl.
   generalize (Z.div_mod (Qnum x) (Zpos (Qden x))). lia.
 Qed.
 

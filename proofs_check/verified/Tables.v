@@ -7,7 +7,7 @@ Local Open Scope Q_scope.
 
 (** [shown] is the rounding of every number between the two bounds. *)
 Definition check_rounded place places (b : interval) shown :=
-  let unit := exact_power 10 places in let scaled := shown * unit in let n := (Qnum scaled / Zpos (Qden scaled))%Z in
+  let unit := exact_power 10 places in let scaled := shown * unit in let n := round_down scaled in
   let fits room := Qle_bool 0 room && (Z.even n || negb (Qle_bool room 0)) in
   require is_whole scaled && fits (fst b * unit - scaled + (1 # 2)) && fits (scaled + (1 # 2) - snd b * unit)
   else Rejected "{}: {} is not {} rounded to {} places" [place] [shown; fst b; inject_Z (Zpos places)].
@@ -15,7 +15,8 @@ Definition check_rounded place places (b : interval) shown :=
 (** The recursion and the factor-revealing LP have one solution each, but for μ at K = 1. The theorem does not need
     these fields. They are tested so that a document is not accepted with a false one. *)
 Definition check_witnesses place r :=
-  let K := row_K r in let size := inject_Z (Zpos K * Zpos K * Zpos (Pos.pred K) ^ (Zpos K - 1)) in
+  let K := row_K r in
+  let size := inject_Z (Zpos K * Zpos K * Zpos (Pos.pred K) ^ (Zpos K - 1)) in   (* |V_K|, which is the one μ *)
   require (count_of (maximisers r) =? Zpos K)%Z && (count_of (xi r) =? Zpos K)%Z
   else Rejected "{}: expected K maximisers and K values of xi" [place] [] ;;
   _step <- fold_left (fun step t => m <- step ;; same (place ++ ": a maximiser") t (1 # m) ;; Ok (Pos.succ m))
@@ -35,6 +36,7 @@ Definition check_ratio_row places (inverse_e : interval) r :=
 Definition check_some {A} (rows : list A) :=
   match rows with [] => Rejected "rows: an empty table establishes nothing" [] [] | _ => Ok tt end.
 
+(** A decimal place is under 10/3 bits, and 140 more bits enclose 1/e to some 40 further places. *)
 Definition check_table places rows :=
   check_some rows ;;
   check_distinct "rows" (mapped (fun r => (in_digits (Zpos (row_K r)), tt)) rows) ;;
@@ -47,7 +49,8 @@ Local Close Scope Q_scope.
 Lemma rounded_ok place places b shown x : within x b -> check_rounded place places b shown = Ok tt ->
   rounded places x shown.
 Proof.
-  intros W [[Whole%whole_eq Low]%andb_true_iff High]%require_ok%andb_true_iff. set (n := (_ / _)%Z) in *. clearbody n.
+  intros W [[Whole%whole_eq Low]%andb_true_iff High]%require_ok%andb_true_iff. set (n := round_down _) in *.
+  clearbody n.
   assert (Fits : forall room : Q, Qle_bool 0 room && (Z.even n || negb (Qle_bool room 0)) = true ->
     0 <= room /\ (room <= 0 -> Z.even n = true)).
   { intros room [P%le_true E]%andb_true_iff. rewrite <- real_0. split; [easy |]. intro.

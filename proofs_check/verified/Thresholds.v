@@ -46,7 +46,7 @@ Section Thresholds.
   Proof.
     intros Z Rk. unfold dearest_demand. rewrite tally_eq. apply (sum_under nobody); intros i Ri.
     destruct (Z k Rk i Ri) as [P B]. rewrite Q2R_mult.
-    apply scale_le; [rewrite <- B; now apply sum_nonneg |]. apply max_or_0_under; [apply largest_ge |]. intros c Rc.
+    apply scale_le; [rewrite <- B; now apply sum_nonneg |]. apply max_or_0_le; [apply largest_ge |]. intros c Rc.
     unfold linear_gain. rewrite (gain_worth M Proper (fun j p => Rmax 0 (p - theta j)) (fun v p =>
       Rmax 0 (p - lookup 0%Q given v))) by auto.
     rewrite <- (worth_eq (surplus (lookup 0%Q given))).

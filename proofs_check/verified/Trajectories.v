@@ -11,7 +11,8 @@ Local Open Scope Z_scope.
 Definition price_unit := 281474976710656.   (* 2^48 *)
 Record stage := { prices : list Z; off_by : Z; may_fill : bool }.
 
-(** A multiplier is rounded down to a/2^40. A greedy stage has no grid, and its discount is 1. *)
+(** A multiplier is rounded down to a/2^40, as the plain checker rounds it. A discount v/2^56 then gives the price
+    a·v/2^48, and rounding that and its deviation costs 2. A greedy stage's discount is 1, so its price is 2^8·a. *)
 Definition stage_of (n : nat) (G : option grid) (multiplier : Q) : stage :=
   let a := round_down (multiplier * 1099511627776) in
   match G with
@@ -25,7 +26,8 @@ Definition queries_of s := numbered 0 (map (fun p => price_unit - p) (prices s))
 Definition smallest {A} top (g : A -> Z) l := fold_left (fun m a => Z.min m (g a)) l top.
 
 (** The least ratio that any stage allows, times n·[price_unit]. [costs] has the cheapest way to each load so far.
-    [rounding] is what the grid has lost, and [off] is the most by which a price has been off. *)
+    [rounding] is what the grid has lost, and [off] is the most by which a price has been off.
+    20 halvings are enough for 65,536 cells, and fewer would cost only time. *)
 Fixpoint sweep n (l : list stage) (costs : list (Z * Z)) rounding off :=
   let top := n * price_unit in
   match l with
@@ -34,7 +36,8 @@ Fixpoint sweep n (l : list stage) (costs : list (Z * Z)) rounding off :=
     let next := cheapest 20 costs (queries_of s) [] in
     let rounding' := rounding + (steepest_fall (prices s) + 3) / 4 in let off' := Z.max off (off_by s) in
     let here := smallest top (fun e => snd e + n * (price_unit - snd (fst e))) next - rounding' - 2 * off' * n in
-    let filled := if may_fill s then smallest top (fun p => snd p + (n - fst p) * price_unit) costs - rounding - off * n
+    let filled :=
+      if may_fill s then smallest top (fun p => snd p + (n - fst p) * price_unit) costs - rounding - off * n
       else top in
     Z.min (Z.min here filled) (sweep n later (map (fun e => (fst (fst e), snd e)) next) rounding' off')
   end.
