@@ -1,5 +1,6 @@
 """What a report is about, and the evidence that its claims share. Each piece is computed once, on first use."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -85,6 +86,16 @@ class Case:
     @property
     def coq_failed(self) -> bool:
         return self.kernel is not None and self.kernel.status == "failed"
+
+    @cached_property
+    def _stated_theorems(self) -> set[str]:
+        return citations.stated_theorems()
+
+    def require_stated(self, theorems: Iterable[str]) -> None:
+        """Raises Rejected unless the Coq files have these theorems. The files are read once for all the claims."""
+        for theorem in theorems:
+            if theorem not in self._stated_theorems:
+                raise Rejected(f"Theorems.v does not have the theorem {theorem}")
 
     @cached_property
     def same_formulas(self) -> Argument:

@@ -14,7 +14,6 @@ from exact.model.instance import Instance, require_instance
 from exact.model.numbers import describe, read_number, read_stages, show, with_decimal
 from exact.model.progress import Progress, silent
 from proofs_check import Rejected
-from proofs_check.claims import citations
 from proofs_check.claims.argument import Argument, Refuted
 from proofs_check.claims.upper_bound import achievable
 from proofs_check.coq.kernel import THEOREMS, Compilation, compile_proofs
@@ -49,14 +48,25 @@ class _Referee:
         scope = scopes.get(claim.reach, "every K" if K is None else f"K = {K}")
         coq = tuple(f"{name}: {THEOREMS[name]}" for name in claim.coq if not self.case.coq_failed)
         place = "; ".join(paper.place(number) if number in paper.PARTS else number for number in claim.about)
-        failed = Finding(claim.id, claim.statement, "undecided", "none", place, scope, (), (), claim.needs, coq)
-        failed = replace(failed, instead=claim.instead, number=_number(claim.about))
+        failed = Finding(
+            id=claim.id,
+            statement=claim.statement,
+            status="undecided",
+            method="none",
+            place=place,
+            scope=scope,
+            evidence=(),
+            needs=claim.needs,
+            coq=coq,
+            instead=claim.instead,
+            number=_number(claim.about),
+        )
         cited: Basis | None = "Coq" if coq else None
         if missing:
             return replace(failed, evidence=(f"It rests on {', '.join(missing)}, which could not be established.",))
         try:
             if coq:
-                citations.require_stated(claim.coq)
+                self.case.require_stated(claim.coq)
             argument = claim.decide(self.case)
         except Undecided as reason:
             return replace(failed, evidence=(f"Not decided: {reason}.",))
@@ -131,7 +141,9 @@ def _about(name: object, among: list[Claim]) -> list[Claim]:
 def _chosen(name: object, among: list[Claim]) -> list[Claim]:
     """The claims that `--claim` names. Raises InputError, with what to do instead, if it names none of `among`."""
     id = name.strip().lower() if isinstance(name, str) else None
-    if chosen := [claim for claim in among if claim.id == id] or _about(name, among):
+    with_that_id = [claim for claim in among if claim.id == id]
+    chosen = with_that_id or _about(name, among)
+    if chosen:
         return chosen
     elsewhere = [CLAIMS[id]] if id in CLAIMS else _about(name, list(CLAIMS.values()))
     if not elsewhere:
@@ -146,19 +158,27 @@ def _chosen(name: object, among: list[Claim]) -> list[Claim]:
     raise InputError(f"claim: {name} is one of the errata")
 
 
+def _gamma_in_words(K: int | None) -> tuple[str, str]:
+    """Γ(K) as an equation, and a remark to follow it. A short fraction is remarked on with its decimal."""
+    if K is None:
+        return "Γ(K) = 1 − (1 − 1/K)^K", " for every K"
+    value, _, decimal = with_decimal(formulas.gamma(K)).partition(" ")
+    remark = f" ({decimal.removeprefix('= ')})" if decimal else ""
+    if value.startswith("≈"):
+        # The fraction is too long to show, so it is written as a power.
+        return f"Γ({K}) = 1 − ({K - 1}/{K})^{K} ≈ {value.removeprefix('≈')}", remark
+    return f"Γ({K}) = {value}", remark
+
+
 def _verdict(claims: list[Finding], K: int | None, compiled: bool) -> str:
     """The first sentence where the main theorems hold. It says "verified" only if Coq has just accepted them."""
     failing = [found for found in claims if found.status not in HOLDS]
     if any(found.id != "ratio" for found in failing):
         return tally(claims)
-    ratio, decimal = "Γ(K) = 1 − (1 − 1/K)^K", " for every K"
-    if K is not None:
-        value, _, rounded = with_decimal(formulas.gamma(K)).partition(" ")
-        ratio = f"Γ({K}) = 1 − ({K - 1}/{K})^{K} ≈ {value[1:]}" if value.startswith("≈") else f"Γ({K}) = {value}"
-        decimal = rounded and f" ({rounded.removeprefix('= ')})"
+    ratio, remark = _gamma_in_words(K)
     verdict = "is verified" if compiled else "is the best ratio"
     yours = "".join(f" The claim {found.id!r} is {found.status}." for found in failing)
-    return f"{ratio} {verdict}: the algorithms reach it{decimal}, and none does better.{yours}"
+    return f"{ratio} {verdict}: the algorithms reach it{remark}, and none does better.{yours}"
 
 
 def _whether_coq_ran(kernel: Compilation | None) -> str:
@@ -201,9 +221,14 @@ def verify(
     """
     K = None if K is None else read_stages(K)
     case = Case(K, None if instance is None else require_instance(instance), progress)
-    reaches: list[Reach] = ["both", "examples"] if K or instance is None or claim is not None else []
-    reaches += ["runs"] * (K is not None or instance is not None)
-    reaches += ["every K"] * ((K is None and instance is None) or claim is not None)
+    # An instance alone asks only for the claims on runs. A claim that is asked for by name may be any.
+    reaches: list[Reach] = []
+    if K is not None or instance is None or claim is not None:
+        reaches += ["both", "examples"]
+    if K is not None or instance is not None:
+        reaches.append("runs")
+    if (K is None and instance is None) or claim is not None:
+        reaches.append("every K")
     wanted = _claims_with(*reaches)
     extra = [COQ] if coq else []
     if ratio is not None:

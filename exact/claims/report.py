@@ -67,7 +67,8 @@ class Report(Result):
 
     def _rows(self) -> Rows:
         errata = any(found.instead for found in self.claims)
-        fields = ("number", "status", "id", *(("statement", "instead") if errata else ("basis", "statement")))
+        last_two = ("statement", "instead") if errata else ("basis", "statement")
+        fields = ("number", "status", "id", *last_two)
         return fields, ([getattr(found, field) for field in fields] for found in self.claims)
 
     def to_dict(self) -> dict[str, Any]:

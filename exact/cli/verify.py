@@ -36,7 +36,7 @@ def _say_in_full(found: Finding) -> None:
 
 
 def _say_summary(report: Report) -> None:
-    """The verdict, and under it whether Coq ran."""
+    """The verdict, and under it the summary's last sentences, which start with "Coq" and say whether it ran."""
     say(*report.summary.replace(". Coq ", ".\nCoq ").splitlines(), "")
 
 
@@ -95,9 +95,11 @@ def command(
     elif claim is not None:
         _say_summary(report)
         for number, found in enumerate(report.claims):
-            say(*[""] * bool(number))
+            if number > 0:
+                say("")
             _say_in_full(found)
-        say(*[""] * bool(report.notes))
+        if report.notes:
+            say("")
         for line in report.notes:
             say_wrapped(line)
     else:

@@ -96,8 +96,7 @@ def cases(model: Model, seed: int, hard: bool = False) -> Iterator[Case]:
     yield from (Case("corners", name, cast(instance)) for name, instance in matching_corners())
     if model == "configuration":
         yield from (Case("corners", name, instance) for name, instance in configuration_corners())
-    for K, size in ((2, 4), (3, 9), (4, 64)):
-        yield Case("adversary", f"adversary-{K}", cast(nested(K, size)), adaptive=True)
+    yield from _adversary_cases(cast)
     for n in range(1, RANDOM_CASES + 1):
         yield Case("random", f"random-{n}", forgiving(drawn(f"random-{n}", PRICES if n % 4 else TIED_PRICES, SIZES)))
     larger = examples.graph(seed, 4, 40, 3) if model == "matching" else examples.auction(seed, 3, 24, 6)
@@ -128,13 +127,18 @@ def whole_cases(model: Model, seed: int, hard: bool = False) -> Iterator[Case]:
     yield from (Case("corners", name, cast(instance)) for name, instance in whole_corners())
     if model == "configuration":
         yield from (Case("corners", name, instance) for name, instance in bid_corners())
-    for K, size in ((2, 4), (3, 9), (4, 64)):
-        yield Case("adversary", f"adversary-{K}", cast(nested(K, size)), adaptive=True)
+    yield from _adversary_cases(cast)
     for n in range(1, RANDOM_CASES + 1):
         yield drawn(f"random-{n}", PRICES if n % 4 else TIED_PRICES, copies=1 if n % 2 else 6)
     for n in range(1, HARD_CASES + 1) if hard else ():
         yield drawn(f"near-ties-{n}", NEAR_TIES, copies=2)
         yield drawn(f"wide-scales-{n}", WIDE_SCALES, copies=2)
+
+
+def _adversary_cases(cast: Callable[[Instance], Instance]) -> Iterator[Case]:
+    """The adversary at K = 2, 3 and 4. Each size is a multiple of K^(K−1), so that the batches are whole."""
+    for K, size in ((2, 4), (3, 9), (4, 64)):
+        yield Case("adversary", f"adversary-{K}", cast(nested(K, size)), adaptive=True)
 
 
 def _repeated(instance: Instance, times: int) -> Instance:

@@ -183,6 +183,7 @@ def compare_batchings(
     contenders = _contenders([batching.instance for batching in batchings], regularizer, policy)
     if seed is not None and not any(contender.policy.random for contender in contenders):
         raise InputError("seed: none of these policies draws at random; add the policy ranking, or leave out the seed")
+    # A bad seed is refused now, and not after the other runs have been made.
     read_seed(REGISTRY["ranking"], False, seed)
 
     # Each row points to the row whose run it shows.

@@ -1,7 +1,6 @@
 """What is checked of a Coq theorem without Coq: that it is there, and speaks of the paper's formulas."""
 
 import re
-from collections.abc import Iterable
 
 import sympy
 
@@ -38,16 +37,16 @@ def _source(name: str) -> str:
         raise Rejected(f"the Coq file {name} is missing or cannot be read") from None
 
 
-def require_stated(theorems: Iterable[str]) -> None:
-    """Raises Rejected unless every file of the proofs is there, and Theorems.v has each of these theorems."""
+def stated_theorems() -> set[str]:
+    """The theorems that Theorems.v has. Raises Rejected unless every file of the proofs is there."""
+    # `read_project` would raise OSError for a missing list of files, so that is looked for first.
     _source("_CoqProject")
-    sources = {name: _source(name) for name in read_project(SOURCES)[1]}
+    _, files = read_project(SOURCES)
+    sources = {name: _source(name) for name in files}
     for name, source in sources.items():
         if not source:
             raise Rejected(f"the Coq file {name} is empty")
-    for theorem in theorems:
-        if f"Theorem {theorem} : Statements.{theorem}." not in sources.get("Theorems.v", ""):
-            raise Rejected(f"Theorems.v does not have the theorem {theorem}")
+    return set(re.findall(r"Theorem (\w+) : Statements\.\1\.", sources.get("Theorems.v", "")))
 
 
 def same_formulas() -> Argument:

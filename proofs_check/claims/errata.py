@@ -70,17 +70,12 @@ def last_beta(stages: Sequence[StageView]) -> Argument:
     raise Rejected("no β is negative")
 
 
-def _load(stage: StageView, j: str, price: Fraction) -> Fraction:
-    """H of vertex j at this price, after the stage."""
-    held = sum((eta for (vertex, level), eta in stage.given.eta.items() if vertex == j and level >= price), ZERO)
-    return held / stage.capacity[j]
-
-
 def corollary_index(stage: StageView, prices: Sequence[Fraction]) -> Argument:
     """As printed, the sum over τ′ ≥ τ repeats η_jτ once for each of the instance's prices from ŵ_τ up."""
     for (j, price), eta in stage.held.items():
         terms = sum(other >= price for other in prices)
-        printed, load = terms * eta / stage.capacity[j], _load(stage, j, price)
+        printed = terms * eta / stage.capacity[j]
+        load = stage.levels[j][price].load
         if stage.given.gap == 0 and printed > load:
             step = f"At the price {show(price)}, {j} has H = {show(load)} after an optimal stage {stage.k}."
             return Argument(

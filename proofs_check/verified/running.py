@@ -10,6 +10,7 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
+from proofs_check.certificates.documents import CHECKERS
 from proofs_check.certificates.reading import with_format
 from proofs_check.shared.json_text import Literal
 from proofs_check.shared.refusals import Rejected, Unreadable
@@ -18,7 +19,7 @@ from proofs_check.support.display import show
 from proofs_check.support.guard import Limits, limits_for
 from proofs_check.verified.building import Report, Unavailable, executable
 
-FORMATS = ("kstage.run/1", "kstage.table/1", "kstage.schedule-table/1", "kstage.lp/1")
+FORMATS = tuple(CHECKERS)
 
 
 def check(
